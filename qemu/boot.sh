@@ -1,0 +1,128 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# boot.sh [OPTION...] BZIMAGE JOB LOGDIR
+#
+# Run the shell script JOB in a guest and exit with its status. Its output goes
+# to LOGDIR/output and the kernel's to LOGDIR/console. A guest that panics,
+# warns, is tainted or runs out of time exits with 70.
+#
+#   --root DIR       add DIR's files to the guest's root (repeatable)
+#   --program FILE   add a host program and its libraries (repeatable)
+#   --data DIR       put DIR's files on the ext4 disk, which is mounted on /data
+#   --memory MIB, --cpus N, --timeout SECONDS, --append KERNEL_ARGS
+#   --taint MASK     taint flags that are expected
+#   --icount         make the guest's clock count instructions
+#   --interactive    connect the console to the terminal
+#
+# The disks are vda (/data), vdb (swap) and vdc (a terabyte of zeroes).
+# shellcheck source=scripts/lib.sh
+. "$(dirname "$0")/../scripts/lib.sh"
+
+root=$SCRATCH/root
+memory=1024 cpus=2 timeout=900 append='' taint=0 icount='' interactive='' data=()
+mkdir -p "$root/bin"
+
+add_program() {
+	local path file
+	path=$(type -P "$1") || die "$1 is not installed"
+	install -D "$path" "$root/$2/${path##*/}"
+	for file in $(ldd "$path" 2>/dev/null | grep -o '\s/[^ ]*' || true); do
+		[[ -e $root$file ]] || install -D "$file" "$root$file"
+	done
+}
+
+while [[ ${1:-} == --* ]]; do
+	case $1 in
+	--icount) icount=1; shift; continue ;;
+	--interactive) interactive=1; shift; continue ;;
+	--root) cp -a "$2/." "$root" ;;
+	--program) add_program "$2" usr/bin ;;
+	--data) data=(-d "$2") ;;
+	--memory) memory=$2 ;;
+	--cpus) cpus=$2 ;;
+	--timeout) timeout=$2 ;;
+	--append) append+=" $2" ;;
+	--taint) taint=$2 ;;
+	*) bad_input "unknown option $1" ;;
+	esac
+	shift 2
+done
+(($# == 3)) || bad_input "usage: boot.sh [OPTION...] BZIMAGE JOB LOGDIR"
+[[ $timeout =~ ^[1-9][0-9]*$ ]] || bad_input "the time-out '$timeout' is not a number of seconds"
+[[ -f $1 && -f $2 ]] || bad_input "no such kernel or job: $1, $2"
+command -v qemu-system-x86_64 >/dev/null || die "qemu-system-x86_64 is not installed"
+kernel=$(realpath "$1")
+mkdir -p "$3"
+logs=$(realpath "$3")
+accel=$("$TOP/qemu/accel.sh" "$kernel")
+
+add_program busybox bin
+# For the dynamically linked programs that arrive through --root
+add_program true usr/bin
+install "$TOP/qemu/init" "$root/init"
+cp "$2" "$root/job"
+[[ -z $interactive ]] || touch "$root/interactive"
+(cd "$root" && find . | cpio --quiet -o -H newc -R 0:0) >"$SCRATCH/initrd"
+
+cd "$SCRATCH"
+truncate -s 256G data.img
+truncate -s $((memory * 2))M swap.img
+mke2fs -q -t ext4 -b 4096 -N 65536 -J size=16 -O sparse_super2 -E lazy_itable_init=1,nodiscard \
+	"${data[@]}" data.img
+
+disk=if=virtio,format=raw,cache=unsafe,discard=unmap,detect-zeroes=unmap
+# ramfs keeps the guest's own files off the LRU lists.
+qemu=(qemu-system-x86_64 -nodefaults -display none -no-reboot -m "$memory" -smp "$cpus"
+	-kernel "$kernel" -initrd initrd
+	-append "console=ttyS0 panic=-1 oops=panic rootfstype=ramfs ${interactive:+quiet}$append"
+	-drive "file=data.img,$disk" -drive "file=swap.img,$disk"
+	-drive "if=virtio,driver=null-co,read-zeroes=on,size=1T"
+	-chardev "file,id=output,path=${logs//,/,,}/output")
+if [[ $interactive ]]; then
+	qemu+=(-chardev "stdio,id=console,signal=off,mux=on,logfile=${logs//,/,,}/console" -mon console)
+else
+	qemu+=(-chardev "file,id=console,path=${logs//,/,,}/console")
+fi
+qemu+=(-serial chardev:console -serial chardev:output -serial file:status)
+
+if [[ $icount ]]; then
+	qemu+=(-accel tcg -icount "shift=0,sleep=off")
+else
+	qemu+=(-accel "$accel")
+fi
+echo "${qemu[*]@Q}" >"$logs/command"
+
+# pdeathsig takes QEMU along even if this script is killed outright.
+qemu=(setpriv --pdeathsig KILL "${qemu[@]}")
+: >"$logs/console"
+problem=
+if [[ $interactive ]]; then
+	"${qemu[@]}" || problem="QEMU failed"
+else
+	"${qemu[@]}" </dev/null &
+	guest=$!
+	deadline=$((SECONDS + timeout))
+	while kill -0 "$guest" 2>/dev/null; do
+		if ((SECONDS > deadline)); then
+			problem="the guest timed out after $timeout s"
+			kill -KILL "$guest"
+			break
+		fi
+		sleep 0.2
+	done
+	wait "$guest" 2>/dev/null || problem=${problem:-QEMU failed}
+fi
+
+if [[ $problem ]]; then
+	:
+elif splat=$(grep -a -m1 -E 'Kernel panic|WARNING:|BUG:|Oops:|rcu: INFO:' "$logs/console"); then
+	problem="the guest's kernel reported: ${splat%$'\r'}"
+elif ! [[ $(<status) =~ status=([0-9]+)\ taint=([0-9]+) ]]; then
+	problem="the guest stopped before its job ended"
+elif ((BASH_REMATCH[2] & ~taint)); then
+	problem="the guest's kernel is tainted (${BASH_REMATCH[2]})"
+else
+	exit "${BASH_REMATCH[1]}"
+fi
+tail -n 25 "$logs/console" >&2
+FAIL_STATUS=70 die "$problem. The logs are in $logs"

@@ -1,0 +1,120 @@
+# SPDX-License-Identifier: GPL-2.0
+"""make bench and make compare."""
+
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from . import BadInput, guests, options, plots, report, results
+from .host import OUT, SCRATCH, TOP, call, script
+from .options import Options
+from .plan import Plan, plan
+from .results import Result, Run
+
+
+def new_out_dir(name: str) -> Path:
+    OUT.mkdir(parents=True, exist_ok=True)
+    return Path(tempfile.mkdtemp(
+        prefix=time.strftime(f"{name}-%Y%m%d-%H%M%S-"), dir=OUT))
+
+
+def compare(base: Run, new: Run, folder: Path | None = None) -> int:
+    pairs = report.pair_up(base, new)
+    table = report.table(base, new, pairs)
+    folder = folder or new_out_dir("compare")
+    (folder / "table.txt").write_text(table + "\n")
+    files = plots.draw(pairs, [base.name, new.name], folder)
+    print(table)
+    print(f"Saved in {folder}: table.txt", *(file.name for file in files))
+    return int(any(pair.loses for pair in pairs))
+
+
+def check_baseline(base: Run, plans: list[Plan], request: Options) -> None:
+    """Better to find out now than after the guests have run."""
+    have = {(*result.key, result.fingerprint) for result in base.results}
+    for item in plans:
+        case = item.case
+        for lru in request.lrus:
+            if (case.setting, case.memory_mib, lru, case.workload,
+                    item.fingerprint) not in have:
+                raise BadInput(f"BASELINE={request.baseline} has no run of "
+                               f"{case.workload} ({lru}, {case.setting}) "
+                               "with this size and input")
+
+
+def bench() -> int:
+    request = options.from_environment()
+    runs = [results.load(request.baseline)] if request.baseline else []
+
+    planned = {case: plan(case, request) for case in request.cases}
+    plans = [item for item in planned.values() if item]
+    absent = list(dict.fromkeys(case.workload for case, item
+                                in planned.items() if not item))
+    if not plans:
+        raise BadInput("nothing to run: TRACES= has no " + ", ".join(absent))
+    if runs:
+        check_baseline(runs[0], plans, request)
+
+    # The series first, as that build is the one that can refuse its input.
+    kernels = [SCRATCH / "series"]
+    script("build.sh", request.series, kernels[0], "kernel")
+    if not runs:
+        kernels.insert(0, SCRATCH / "mainline")
+        script("build.sh", "off", kernels[0], "kernel")
+
+    folder = new_out_dir("bench")
+    os.environ["ACCEL"] = call(TOP / "qemu/accel.sh", kernels[0] / "bzImage")
+    samples = guests.run(kernels, plans, request, folder / "logs")
+
+    order = list(dict.fromkeys((p.case.setting, p.case.memory_mib)
+                               for p in plans))
+    for kernel in kernels:
+        rows = [Result(p.case.workload, p.case.setting, p.case.memory_mib, lru,
+                       p.fingerprint, p.accessed_pages, p.optimum, p.plain_lru,
+                       samples[kernel, lru, p.case])
+                for lru in request.lrus for p in plans]
+        rows.sort(key=lambda row: order.index((row.setting, row.memory_mib)))
+        runs.append(Run(
+            name=kernel.name,
+            date=time.strftime("%Y-%m-%d"),
+            kernel=(kernel / "version").read_text().strip(),
+            patches=(kernel / "patches").read_text().strip(),
+            qemu=call("qemu-system-x86_64", "--version").split()[3],
+            config=[line for line in
+                    (kernel / "config").read_text().splitlines()
+                    if line.startswith("CONFIG_")],
+            absent=absent, results=rows))
+        results.save(runs[-1], folder / f"{kernel.name}.json")
+        print(f"Saved {folder}/{kernel.name}.json", file=sys.stderr)
+    return compare(runs[0], runs[1], folder)
+
+
+def compare_saved() -> int:
+    try:
+        base, new = shlex.split(options.text("RUNS"))
+    except ValueError:
+        raise BadInput('expected RUNS="baseline.json other.json"') from None
+    return compare(results.load(Path(base).expanduser()),
+                   results.load(Path(new).expanduser()))
+
+
+def main() -> int:
+    try:
+        return bench() if sys.argv[1] == "run" else compare_saved()
+    except (BadInput, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except subprocess.CalledProcessError as error:
+        # 1 is taken: it means that the series loses.
+        return error.returncode if error.returncode > 1 else 70
+
+
+if __name__ == "__main__":
+    status = main()
+    sys.stdout.flush()
+    # Do not wait for guests that still run; scripts/bench.sh ends them.
+    os._exit(status)

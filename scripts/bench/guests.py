@@ -1,0 +1,104 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Spread the plans over guests, run those, and collect what they print."""
+
+import subprocess
+import sys
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass
+from pathlib import Path
+
+from .catalog import Case
+from .host import SCRATCH, TOP, call
+from .options import Options
+from .plan import Guest, Plan
+from .results import Sample
+
+# About a minute under emulation
+PAGES_PER_BOOT = 3_000_000
+
+
+@dataclass(frozen=True)
+class Boot:
+    kernel: Path
+    lru: str
+    plans: list[Plan]
+
+    @property
+    def pages(self) -> int:
+        return sum(plan.pages for plan in self.plans)
+
+
+def batches(plans: list[Plan]) -> list[list[Plan]]:
+    by_guest: dict[Guest, list[list[Plan]]] = defaultdict(lambda: [[]])
+    for plan in plans:
+        lists = by_guest[plan.guest]
+        pages = sum(other.pages for other in lists[-1])
+        if pages and pages + plan.pages > PAGES_PER_BOOT:
+            lists.append([])
+        lists[-1].append(plan)
+    return [batch for lists in by_guest.values() for batch in lists]
+
+
+def parse(output: str) -> list[Sample]:
+    """Lines of the form "@key number..." are results, and @case starts one."""
+    found: list[dict[str, list[int]]] = []
+    for line in output.splitlines():
+        if line == "@case":
+            found.append({})
+        elif line.startswith("@"):
+            key, *values = line[1:].split()
+            found[-1][key] = [int(value) for value in values]
+    return [Sample(timeline=fields.pop("timeline", []),
+                   **{key: values[0] for key, values in fields.items()})
+            for fields in found]
+
+
+def run_boot(boot: Boot, logs: Path, timeout: int) -> list[Sample]:
+    switch = "y" if boot.lru == "lru_gen" else "n"
+    logs.mkdir(parents=True)
+    (logs / "job").write_text(
+        f"set -e\necho {switch} >/sys/kernel/mm/lru_gen/enabled\n"
+        + "".join(f"echo @case\n{plan.commands}\n" for plan in boot.plans))
+    guest = boot.plans[0].guest
+    try:
+        call(TOP / "qemu/boot.sh",
+             "--root", SCRATCH / "root", "--memory", guest.memory_mib,
+             "--cpus", guest.cpus, *guest.options,
+             "--timeout", timeout or 600 + boot.pages // 2000,
+             boot.kernel / "bzImage", logs / "job", logs)
+    except subprocess.CalledProcessError as error:
+        if error.returncode < 128 and (logs / "output").exists():
+            lines = (logs / "output").read_text(errors="replace").splitlines()
+            print(*lines[-10:], f"error: a workload failed, see {logs}",
+                  sep="\n", file=sys.stderr)
+        raise
+    return parse((logs / "output").read_text(errors="replace"))
+
+
+def run(kernels: list[Path], plans: list[Plan], options: Options,
+        logs: Path) -> dict[tuple[Path, str, Case], list[Sample]]:
+    """Return the samples by kernel, LRU and case. Repeats boot afresh."""
+    boots = sorted((Boot(kernel, lru, batch)
+                    for batch in batches(plans) for kernel in kernels
+                    for lru in options.lrus for _ in range(options.repeats)),
+                   key=lambda boot: -boot.pages)
+    samples: dict[tuple[Path, str, Case], list[Sample]] = defaultdict(list)
+
+    print(f"Running {len(boots)} guests, {options.jobs} at a time",
+          file=sys.stderr)
+    pool = ThreadPoolExecutor(options.jobs)
+    try:
+        futures = {pool.submit(run_boot, boot, logs / str(i),
+                               options.timeout): boot
+                   for i, boot in enumerate(boots)}
+        for done, future in enumerate(as_completed(futures), 1):
+            boot = futures[future]
+            for plan, sample in zip(boot.plans, future.result(), strict=True):
+                samples[boot.kernel, boot.lru, plan.case].append(sample)
+            print(f"  {done}/{len(boots)}: {boot.kernel.name}, {boot.lru}, "
+                  f"{boot.plans[0].case.workload}"
+                  + (" and more" if boot.plans[1:] else ""), file=sys.stderr)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+    return samples

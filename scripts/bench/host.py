@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The paths that scripts/lib.sh sets, and a way to call its neighbours."""
+
+import os
+import subprocess
+from pathlib import Path
+
+TOP = Path(os.environ["TOP"])
+OUT = Path(os.environ["OUT"])
+SCRATCH = Path(os.environ["SCRATCH"])
+
+
+def call(*command: str | Path | int) -> str:
+    """Return a command's output. It explains its own failures."""
+    return subprocess.run([str(word) for word in command], check=True,
+                          stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                          text=True).stdout.strip()
+
+
+def script(name: str, *args: str | Path) -> str:
+    return call(TOP / "scripts" / name, *args)

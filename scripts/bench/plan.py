@@ -1,0 +1,192 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Work out each case's input, its yardsticks and its guest's commands."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from . import BadInput, catalog
+from .catalog import Case, Cost, Program, Replay
+from .host import SCRATCH, TOP, call, script
+from .options import MAX_MEMORY_MIB, USER, Options
+
+PAGE = 4096
+PAGES_PER_MIB = 256
+# For the kernel and the root filesystem
+SPARE_MIB = 192
+# What qemu/boot.sh's disks can hold
+EXT4_PAGES = 200 << 18
+RAW_PAGES = 1 << 28
+
+
+@dataclass(frozen=True)
+class Guest:
+    """Cases that need the same guest can share a boot."""
+    memory_mib: int
+    cpus: int = 1
+    options: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Plan:
+    case: Case
+    guest: Guest
+    commands: str
+    # Equal for two plans if their measurements can be compared
+    fingerprint: str
+    # A rough size of the job, to balance the guests and to time them out
+    pages: int
+    accessed_pages: int = 0
+    optimum: int = 0
+    plain_lru: int = 0
+
+
+@dataclass(frozen=True)
+class Trace:
+    file: Path
+    accesses: int
+    blocks: int
+
+    @property
+    def in_guest(self) -> str:
+        return f"/bench/{self.file.name}"
+
+
+def digest(*parts: bytes | str) -> str:
+    sha = hashlib.sha256()
+    for part in parts:
+        sha.update(part.encode() if isinstance(part, str) else part)
+    return sha.hexdigest()[:16]
+
+
+@cache
+def make_trace(command: str, *args: str) -> Trace:
+    """The file is named after its contents."""
+    new = SCRATCH / "new.trace"
+    accesses, blocks = call(SCRATCH / "trace", command, new, *args).split()
+    file = new.rename(SCRATCH / "root/bench" / digest(new.read_bytes()))
+    return Trace(file, int(accesses), int(blocks))
+
+
+def measure(limit_pages: int, swap: bool, depth: int, disk: str,
+            command: str) -> str:
+    return (f"/bench/measure {limit_pages * PAGE} {'on' if swap else 'off'} "
+            f"{depth} {disk} {command}")
+
+
+def plan_replay(case: Case, workload: Replay, trace: Trace) -> Plan:
+    block = max(1, round(case.memory_mib * PAGES_PER_MIB / workload.limit))
+    limit = workload.limit * block
+    on_ext4 = case.setting in ("readahead", "write")
+    disk = "vda" if on_ext4 else "vdc"
+    if trace.blocks * block > (EXT4_PAGES if on_ext4 else RAW_PAGES):
+        raise BadInput(f"{case.workload} at MEMORY={case.memory_mib}M is "
+                       "larger than the guest's disk")
+    if limit > 2 * MAX_MEMORY_MIB * PAGES_PER_MIB:
+        raise BadInput(f"BLOCKS={workload.limit} takes too much memory")
+
+    flags = [f"-b {block} -s /sys/block/{disk}/stat", {
+        "cgroup": "-p STAT",
+        "nopoll": "",
+        "global": f"-g {limit}",
+        "readahead": "-p STAT -r",
+        "write": "-p STAT -w 4",
+        "tasks": "-p STAT -j 4",
+    }[case.setting]]
+    if workload.mapped:
+        flags.append("-m")
+    if workload.anon:
+        flags.append(f"-a {workload.anon}")
+    if workload.anon_use == "hot":
+        flags.append("-A")
+
+    # 3 is the kernel's default, and 0 turns swap readahead off.
+    cluster = 3 if case.setting == "readahead" else 0
+    commands = [f"echo {cluster} >/proc/sys/vm/page-cluster"]
+    if on_ext4:
+        commands.append("dd if=/dev/zero of=/data/file bs=1M oflag=direct "
+                        f"count={trace.blocks * block // PAGES_PER_MIB + 1}")
+    commands.append(measure(
+        limit, workload.anon_use in ("idle", "hot"),
+        int(case.setting != "global"), disk,
+        f"/bench/replay {' '.join(flags)} {trace.in_guest} "
+        + ("/data/file" if on_ext4 else "/dev/vdc")))
+    job = "\n".join(commands)
+
+    # The optimum gets the memory of idle anon pages, but of no others.
+    capacity = workload.limit
+    if workload.anon_use != "idle":
+        capacity -= workload.anon
+    optimum, plain_lru = (int(misses) * block for misses in call(
+        SCRATCH / "trace", "misses", trace.file, capacity).split())
+
+    memory = limit // PAGES_PER_MIB * 9 // 8 + trace.accesses // 100_000
+    guest = Guest(-(-(memory + SPARE_MIB) // 128) * 128,
+                  2 if case.setting == "tasks" else 1,
+                  () if case.setting == "readahead"
+                  else ("--append", "transparent_hugepage=never"))
+    slowdown = 4 if workload.mapped or workload.anon or on_ext4 else 1
+    return Plan(case, guest, job, digest(job),
+                plain_lru * slowdown + trace.accesses * (block + 8) // 8,
+                trace.accesses * block, optimum, plain_lru)
+
+
+def plan_program(case: Case, program: Program) -> Plan:
+    script("packages.sh", "programs")
+    options = [word for binary in program.binaries
+               for word in ("--program", binary)]
+    limit = program.limit_mib * PAGES_PER_MIB
+    data = Path()
+    if program.dataset:
+        data = Path(script("dataset.sh", program.dataset))
+        options += ["--data", str(data)]
+    if not limit:
+        limit = round(sum(-(-file.stat().st_size // PAGE)
+                          for file in (data / "tree").rglob("*")
+                          if file.is_file()) / 1.4)
+
+    job = measure(limit, True, 1, "vda", f"/bench/programs/{program.command}")
+    source = TOP / "qemu/bench/programs" / program.command.split()[0]
+    return Plan(case, Guest(640, 1, tuple(options)), job,
+                digest(job, source.read_bytes(), data.name), 1_000_000)
+
+
+def plan_cost(case: Case, cost: Cost) -> Plan:
+    """Holes in a file are read without I/O, so the guest never idles."""
+    block, blocks = 16, round(cost.size * 256)
+    warm_up, passes = 6, 8
+    trace = make_trace("generate", "1", f"loop:{blocks}:{warm_up + passes}")
+    job = "rm -f /data/file; truncate -s 64M /data/file\n" + measure(
+        256 * block, False, cost.depth, "vda",
+        f"/bench/replay -b {block} -c {warm_up * blocks} -p STAT "
+        f"{trace.in_guest} /data/file")
+    return Plan(case, Guest(256, 1, ("--icount",)), job, digest(job),
+                trace.accesses * block, passes * blocks * block)
+
+
+def public_trace(name: str, folder: Path | None) -> Path | None:
+    for suffix in (".txt.gz", ".txt"):
+        if folder and (folder / (name + suffix)).is_file():
+            return folder / (name + suffix)
+    return None
+
+
+def plan(case: Case, options: Options) -> Plan | None:
+    """None means that the case's public trace is absent."""
+    if case.workload.startswith(USER):
+        trace = make_trace("import", str(options.trace))
+        limit = options.blocks or max(1, trace.blocks // 4)
+        return plan_replay(case, Replay(limit=limit), trace)
+
+    workload = catalog.find(case.workload)
+    if isinstance(workload, Program):
+        return plan_program(case, workload)
+    if isinstance(workload, Cost):
+        return plan_cost(case, workload)
+    if workload.patterns:
+        return plan_replay(case, workload, make_trace(
+            "generate", str(options.seed), *workload.patterns))
+    file = public_trace(case.workload, options.traces)
+    return file and plan_replay(case, workload,
+                                make_trace("import", str(file)))

@@ -1,0 +1,18 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# guest.sh SERIES DIR: get all that a test guest needs, as DIR/bzImage and DIR/root.
+# shellcheck source=scripts/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+build=$TOP/scripts/build.sh
+case $1 in
+on | work) "$build" "$1" "$2" kernel selftests ;;
+*)
+	# This kernel's tree may not have the tests.
+	"$build" "$1" "$2" kernel
+	"$build" on "$2" selftests
+	;;
+esac
+"$TOP/scripts/packages.sh" boot
+mkdir "$2/root"
+mv "$2/kselftest" "$2/root"

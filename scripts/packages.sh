@@ -1,0 +1,48 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# packages.sh GROUP...: install the Debian packages that are missing, or list them.
+# shellcheck source=scripts/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+# Each entry is package:probe. A probe is a command, a <header> or a python module.
+declare -A groups=(
+	[build]="git:git make:make gcc:gcc libc6-dev:<stdio.h> flex:flex bison:bison bc:bc
+		 perl:perl libelf-dev:<gelf.h> ccache:ccache xz-utils:xz rsync:rsync procps:pgrep"
+	[boot]="qemu-system-x86:qemu-system-x86_64 busybox-static:busybox cpio:cpio
+		e2fsprogs:mke2fs"
+	[bench]="python3:/usr/bin/python3 zlib1g-dev:<zlib.h> python3-matplotlib:matplotlib.py"
+	[programs]="fio:fio ripgrep:rg sqlite3:sqlite3 mariadb-server-core:mariadbd"
+	[lint]="shellcheck:shellcheck flake8:flake8.py mypy:mypy.py sparse:sparse
+		codespell:codespell python3-ply:ply.py python3-git:git.py"
+)
+
+present() {
+	case $1 in
+	\<*) echo "#include $1" | gcc -E - ;;
+	*.py) /usr/bin/python3 -c "import importlib.util as u; exit(not u.find_spec('${1%.py}'))" ;;
+	*) command -v "$1" ;;
+	esac >/dev/null 2>&1
+}
+
+missing=()
+for group; do
+	for entry in ${groups[$group]}; do
+		present "${entry#*:}" || missing+=("${entry%%:*}")
+	done
+done
+((${#missing[@]})) || exit 0
+
+command -v apt-get >/dev/null ||
+	die "install your distribution's equivalents of these Debian packages: ${missing[*]}"
+
+as_root=()
+if ((EUID)); then
+	as_root=(sudo)
+	sudo -n true 2>/dev/null || { [[ -t 0 ]] && sudo -v; } ||
+		die "packages are missing. As root, run: apt-get install ${missing[*]}"
+fi
+lock packages
+# A broken third-party source must not stop us; the install says if lists are missing.
+"${as_root[@]}" apt-get update >/dev/null 2>&1 || true
+step "Installing ${missing[*]}" "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+	apt-get -o DPkg::Lock::Timeout=120 install -y --no-install-recommends "${missing[@]}"

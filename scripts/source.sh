@@ -1,0 +1,80 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Import the kernel that KERNEL= names into the cache, and print its commit.
+# The user's tree is only ever read.
+# shellcheck source=scripts/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+KERNEL=${KERNEL:-}
+[[ $KERNEL != \~/* ]] || KERNEL=$HOME/${KERNEL#\~/}
+
+check_tree() {
+	[[ -f $1/mm/workingset.c && -f $1/Makefile ]] ||
+		bad_input "KERNEL=$KERNEL is not a Linux source tree: it has no mm/workingset.c"
+}
+
+# Debian's .gitignore hides the whole tree, hence --force.
+import_dir() {
+	local tree
+	check_tree "$1"
+	export GIT_INDEX_FILE=$SCRATCH/index
+	step "Importing the source" kgit --git-dir="$REPO" -C "$1" --work-tree=. \
+		-c core.looseCompression=0 add --all --force
+	tree=$(kgit -C "$REPO" write-tree)
+	unset GIT_INDEX_FILE
+	kgit -C "$REPO" update-ref "$ref" "$(GIT_AUTHOR_DATE='@0 +0000' GIT_COMMITTER_DATE='@0 +0000' \
+		kgit -C "$REPO" commit-tree -m "Import Linux" "$tree")"
+}
+
+import_tarball() {
+	mkdir "$SCRATCH/linux"
+	step "Unpacking ${1##*/}" tar -C "$SCRATCH/linux" --strip-components=1 --exclude=.git -xf "$1"
+	import_dir "$SCRATCH/linux"
+}
+
+# With the user's git settings, for their credentials and proxies
+import_git() {
+	step "Fetching $2 from $1" env GIT_TERMINAL_PROMPT=0 \
+		git -C "$REPO" fetch --no-tags --no-auto-gc --depth=1 -- "$1" "+$2:$ref"
+	kgit -C "$REPO" cat-file -e "$ref:mm/workingset.c" 2>/dev/null && return
+	kgit -C "$REPO" update-ref -d "$ref"
+	bad_input "KERNEL=$KERNEL is not a Linux source tree: $2 has no mm/workingset.c"
+}
+
+# imported KEY: name the source, and tell whether the cache has it
+imported() {
+	ref=refs/bases/$(sha1sum <<<"$1" | cut -c-16)
+	kgit -C "$REPO" rev-parse -q --verify "$ref" >/dev/null
+}
+
+lock source
+[[ -e $REPO/HEAD ]] || kgit init -q --bare "$REPO"
+
+if [[ -z $KERNEL ]]; then
+	if ! imported "debian $TESTED_BASE"; then
+		"$TOP/scripts/fetch-debian.sh" "$SCRATCH"
+		import_tarball "$SCRATCH/linux.tar.xz"
+	fi
+elif [[ -d $KERNEL && -e $KERNEL/.git ]]; then
+	check_tree "$KERNEL"
+	head=$(git -C "$KERNEL" rev-parse --verify HEAD) ||
+		bad_input "git cannot read HEAD in KERNEL=$KERNEL"
+	[[ -z $(git -C "$KERNEL" --no-optional-locks status --porcelain -uno) ]] ||
+		say "note: using HEAD of $KERNEL, without its uncommitted changes"
+	imported "$head" || import_git "$(realpath "$KERNEL")" HEAD
+elif [[ -d $KERNEL ]]; then
+	check_tree "$KERNEL"
+	[[ ! -e $KERNEL/.config ]] ||
+		bad_input "KERNEL=$KERNEL holds a build and is not a git tree: give a clean tree or a tarball"
+	imported "$(find "$KERNEL/" -printf '%P %s %T@\n' | sort | sha1sum)" ||
+		import_dir "$(realpath "$KERNEL")"
+elif [[ -f $KERNEL ]]; then
+	imported "$(sha1sum <"$KERNEL")" || import_tarball "$(realpath "$KERNEL")"
+elif [[ $KERNEL == *://* || $KERNEL == *@*:* ]]; then
+	[[ $KERNEL == *#* ]] || KERNEL+="#v7.3"
+	imported "$KERNEL" || import_git "${KERNEL%#*}" "${KERNEL##*#}"
+else
+	bad_input "KERNEL=$KERNEL does not exist: give a git tree, a tarball or a git URL"
+fi
+
+kgit -C "$REPO" rev-parse "$ref^{commit}"
