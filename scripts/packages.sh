@@ -12,6 +12,7 @@ declare -A groups=(
 		e2fsprogs:mke2fs"
 	[bench]="python3:/usr/bin/python3 zlib1g-dev:<zlib.h> python3-matplotlib:matplotlib.py"
 	[programs]="fio:fio ripgrep:rg sqlite3:sqlite3 mariadb-server-core:mariadbd"
+	[test]="python3-pytest:pytest.py"
 	[lint]="shellcheck:shellcheck flake8:flake8.py mypy:mypy.py sparse:sparse
 		codespell:codespell python3-ply:ply.py python3-git:git.py"
 )

@@ -22,7 +22,7 @@ for lru in $lrus; do
 		exec /kselftest/run_kselftest.sh
 	EOF
 	say "Running the selftests under $lru"
-	"$TOP/qemu/boot.sh" --memory 1536 --timeout "$TIMEOUT" --root "$SCRATCH/root" \
+	"$TOP/qemu/boot.sh" --memory 1792 --timeout "$TIMEOUT" --root "$SCRATCH/root" \
 		"$SCRATCH/bzImage" "$SCRATCH/$lru.job" "$logs/$lru" &
 	guests+=($!)
 done

@@ -19,5 +19,5 @@ Linux $(uname -r). /data is a disk, swap is on, and nothing here is kept.
 TEXT
 exec sh
 EOF
-"$TOP/qemu/boot.sh" --interactive --memory 1536 --root "$SCRATCH/root" \
+"$TOP/qemu/boot.sh" --interactive --memory 1792 --root "$SCRATCH/root" \
 	"$SCRATCH/bzImage" "$SCRATCH/job" "$(new_out_dir shell)"

@@ -1,0 +1,35 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Run the linters and type checkers on the series and on this repository.
+# shellcheck source=scripts/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+"$TOP/scripts/packages.sh" build lint
+cd "$TOP"
+
+mapfile -t shell < <(grep -rlE '^#!/bin/(ba|busybox )?sh|^# shellcheck shell' .ci scripts qemu)
+step "shellcheck" shellcheck -x "${shell[@]}"
+step "flake8" /usr/bin/python3 -m flake8 scripts
+step "mypy" /usr/bin/python3 -m mypy --strict --ignore-missing-imports \
+	--cache-dir "$CACHE/mypy" scripts/bench
+step "codespell" codespell --ignore-words-list=ro --skip='*.json' \
+	README.md Makefile Documentation configs patches qemu scripts
+step "Readable copies" scripts/export.sh --check
+
+! grep -E '^(Signed-off|Reviewed|Tested|Acked)-by:' patches/* ||
+	die "whoever sends the series adds these tags, on a copy"
+! grep -L '^Assisted-by: LLM' patches/*.patch | grep . || die "these patches lack 'Assisted-by: LLM'"
+
+scripts/build.sh on "$SCRATCH" sparse
+src=$CACHE/trees/series/src
+lock series
+
+# The sender signs off, and MAINTAINERS does cover the new files.
+checkpatch=("$src/scripts/checkpatch.pl" --root "$src" --quiet --strict --no-signoff
+	--ignore FILE_PATH_CHANGES)
+step "checkpatch on the series" "${checkpatch[@]}" patches/*.patch
+step "checkpatch on the benchmark" "${checkpatch[@]}" --file scripts/trace/* qemu/bench/*.c
+step "sparse on the benchmark" sparse -Wsparse-error -gcc-base-dir "$(gcc -print-file-name=)" \
+	-multiarch-dir "$(gcc -print-multiarch)" scripts/trace/*.c qemu/bench/*.c
+say "sparse on the series"
+! grep -E 'workingset' "$SCRATCH/sparse.log" || die "sparse has complaints"

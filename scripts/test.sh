@@ -1,0 +1,38 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Everything that CI checks. The last line adds up the tests of all stages.
+# shellcheck source=scripts/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+unset SERIES LRU TESTS SET WORKLOADS MEMORY SETTING REPEATS TRACE BLOCKS BASELINE
+cd "$TOP"
+passed=0 failed=0
+
+# A stage that does not count its tests is one test.
+stage() {
+	local status=0 good=0 bad=0
+	echo "== $1"
+	shift
+	"$@" > >(tee "$SCRATCH/stage") &
+	wait $! || status=$?
+	sleep 0.2
+	[[ ! $(tail -n 1 "$SCRATCH/stage") =~ ([0-9]+)\ passed ]] || good=${BASH_REMATCH[1]}
+	[[ ! $(tail -n 1 "$SCRATCH/stage") =~ ([0-9]+)\ failed ]] || bad=${BASH_REMATCH[1]}
+	((good + bad || status)) || good=1
+	((bad || !status)) || bad=1
+	passed=$((passed + good)) failed=$((failed + bad))
+}
+
+# Without a kernel every stage would fail, slowly and in the same way.
+scripts/packages.sh build boot bench lint test
+scripts/build.sh on "$SCRATCH" kernel
+
+stage "Selftests" env STRICT=1 scripts/run.sh
+stage "KUnit" env STRICT=1 scripts/kunit.sh
+stage "Linters" scripts/lint.sh
+stage "The scripts' tests" /usr/bin/python3 -B -m pytest -q -p no:cacheprovider scripts/tests
+stage "Benchmark" env SET=smoke REPEATS=1 scripts/bench.sh run
+
+echo
+echo "$passed passed, $failed failed"
+((!failed))

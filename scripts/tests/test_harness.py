@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: GPL-2.0
+"""A guest that goes wrong must never look like one that passed."""
+
+import signal
+import subprocess
+import time
+
+import pytest
+
+from conftest import TOP, refused, run, succeed
+
+BOOT = TOP / "qemu/boot.sh"
+
+
+@pytest.fixture(scope="module")
+def kernel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("kernel")
+    succeed(TOP / "scripts/build.sh", "on", folder, "kernel")
+    return folder / "bzImage"
+
+
+@pytest.fixture
+def boot(kernel, tmp_path):
+    def command(job, *options):
+        (tmp_path / "job").write_text(job)
+        return [BOOT, "--memory", "128", "--cpus", "1", "--timeout", "120",
+                *options, kernel, tmp_path / "job", tmp_path / "logs, 1"]
+    return command
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.2)
+
+
+def qemu_runs(tmp_path):
+    return run("pgrep", "-f", f"^qemu-system.*{tmp_path}/").returncode == 0
+
+
+def test_status_and_output(boot, tmp_path):
+    assert run(*boot("grep -c vdb /proc/swaps; exit 7")).returncode == 7
+    assert (tmp_path / "logs, 1/output").read_text() == "1\n"
+
+
+@pytest.mark.parametrize("job, options, message", [
+    ("true", ("--append", "rdinit=/missing"), "Kernel panic"),
+    ("echo '<0>WARNING: made up' >/dev/kmsg", (), "WARNING: made up"),
+    ("echo 64 >/proc/sys/kernel/tainted", (), "tainted (64)"),
+    ("poweroff -f", (), "before its job ended"),
+    ("sleep 999", ("--timeout", "3"), "timed out"),
+])
+def test_broken_guests(boot, tmp_path, job, options, message):
+    result = run(*boot(job, *options))
+    assert result.returncode == 70
+    assert message in result.stderr.splitlines()[-1]
+    console = (tmp_path / "logs, 1/console").read_text().splitlines()
+    assert all(line in result.stderr for line in console[-3:])
+    assert not qemu_runs(tmp_path)
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_no_qemu_outlives_the_harness(boot, tmp_path, monkeypatch, how):
+    monkeypatch.setenv("CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("ACCEL", "tcg")
+    # A shell cannot trap a signal that it was started ignoring.
+    harness = subprocess.Popen(["env", "--default-signal", *boot("sleep 999")])
+    wait_for(lambda: qemu_runs(tmp_path))
+    harness.send_signal(how)
+    assert harness.wait() != 0
+    wait_for(lambda: not qemu_runs(tmp_path))
+
+
+@pytest.mark.parametrize("ktap, guest, strict, status, last", [
+    ("1..2\nok 1 a\nok 2 b", 0, "1", 0, "2 passed, 0 failed"),
+    ("1..2\nok 1 a\nnot ok 2 b", 0, "", 1, "1 passed, 1 failed"),
+    ("1..3\nok 1 a", 0, "", 1, "1 passed, 2 failed"),
+    ("1..1\nok 1 a", 70, "", 70, "1 passed, 1 failed"),
+    ("", 0, "", 1, "0 passed, 1 failed"),
+    ("1..1\nok 1 a # SKIP x", 0, "", 1, "0 passed, 1 failed, 1 skipped"),
+    ("1..2\nok 1 a\nok 2 b # SKIP", 0, "", 0, "1 passed, 0 failed, 1 skipped"),
+    ("1..2\nok 1 a\nok 2 b # SKIP", 0, "1", 1,
+     "1 passed, 0 failed, 1 skipped"),
+])
+def test_summary(tmp_path, ktap, guest, strict, status, last):
+    (tmp_path / "output").write_text(
+        "".join(f"# {line}\n" for line in ktap.splitlines()) + "ok 1 runner\n")
+    result = run(TOP / "scripts/summary.sh", guest, tmp_path, STRICT=strict)
+    assert (result.returncode, result.stdout.splitlines()[-1]) == (
+        status, last)
+
+
+def test_config_fragments(tmp_path):
+    kconfig = TOP / "scripts/kconfig.sh"
+    file = tmp_path / "config"
+    file.write_bytes(b"\xef\xbb\xbfCONFIG_A=y\r\n\r\n# note\r\n CONFIG_B=n ")
+    assert succeed(kconfig, "merge", file) == (
+        "CONFIG_A=y\n# CONFIG_B is not set")
+
+    file.write_text("CONFIG_A=y\nCONFIG_B = y\n")
+    refused(run(kconfig, "merge", file), "line 2")
+
+    file.write_text("CONFIG_A=y\nCONFIG_B=y\n")
+    result = subprocess.run(
+        [kconfig, "check", file], capture_output=True, text=True,
+        input="CONFIG_A=y\n# CONFIG_B is not set\nCONFIG_C=y\n")
+    refused(result, "CONFIG_B", "CONFIG_C")
+    assert "CONFIG_A" not in result.stderr
