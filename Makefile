@@ -48,6 +48,7 @@ clean: ## Remove the cached builds. Sources, the work tree and saved runs stay
 #: LRU=        classic or lru_gen (default: both)
 #: TESTS=      run: only the selftests whose names contain one of these words
 #: TIMEOUT=    seconds that a guest may run
+#: APPEND=     more arguments for the guest's kernel
 #: ACCEL=      kvm or tcg (default: kvm if it works)
 #: JOBS=       parallel compilers, and benchmark guests (default: all CPUs)
 #: CACHE=      sources and builds (default: ~/.cache/linux-workingset)

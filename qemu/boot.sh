@@ -19,7 +19,7 @@
 . "$(dirname "$0")/../scripts/lib.sh"
 
 root=$SCRATCH/root
-memory=1024 cpus=2 timeout=900 append='' taint=0 icount='' interactive='' data=()
+memory=1024 cpus=2 timeout=900 append=" ${APPEND:-}" taint=0 icount='' interactive='' data=()
 mkdir -p "$root/bin"
 
 add_program() {

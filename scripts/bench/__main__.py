@@ -60,9 +60,11 @@ def bench() -> int:
         check_baseline(runs[0], plans, request)
 
     # The series first, as that build is the one that can refuse its input.
-    kernels = [SCRATCH / "series"]
-    script("build.sh", request.series, kernels[0], "kernel")
-    if not runs:
+    kernels = []
+    if request.series != "off":
+        kernels.append(SCRATCH / "series")
+        script("build.sh", request.series, kernels[0], "kernel")
+    if not runs or not kernels:
         kernels.insert(0, SCRATCH / "mainline")
         script("build.sh", "off", kernels[0], "kernel")
 
@@ -84,13 +86,15 @@ def bench() -> int:
             kernel=(kernel / "version").read_text().strip(),
             patches=(kernel / "patches").read_text().strip(),
             qemu=call("qemu-system-x86_64", "--version").split()[3],
+            append=options.text("APPEND"),
             config=[line for line in
                     (kernel / "config").read_text().splitlines()
                     if line.startswith("CONFIG_")],
             absent=absent, results=rows))
         results.save(runs[-1], folder / f"{kernel.name}.json")
         print(f"Saved {folder}/{kernel.name}.json", file=sys.stderr)
-    return compare(runs[0], runs[1], folder)
+    # With SERIES=off there may be nothing but a new baseline.
+    return compare(runs[0], runs[1], folder) if runs[1:] else 0
 
 
 def compare_saved() -> int:

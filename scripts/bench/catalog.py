@@ -181,16 +181,19 @@ SETS = {
         *cases([*STANDARD, *sweep("loop"), *COSTS], "cgroup", 16),
         *cases(["shift0.85"], "nopoll", 16),
     ],
-    "full": [
-        *cases([*STANDARD, *sweep("loop"), *sweep("zipf")], "cgroup", 16),
+    "large": [
         *cases(STANDARD, "cgroup", 256),
-        *cases(["loop1.2", "loop1.6", "loop3", "shift0.6", "shift0.85"],
+        *cases(["loop1.2", "loop1.6", "shift0.6", "shift0.85"],
                "cgroup", 2048),
-        *cases(STANDARD, "nopoll", 16),
-        *cases(MIXED, "global", 64),
-        *cases(MIXED, "readahead", 64),
-        *cases(MIXED, "write", 16),
-        *cases(MIXED, "tasks", 64),
-        *cases([*PROGRAMS, *COSTS], "cgroup", 16),
     ],
+    "settings": [
+        *cases(MIXED, "nopoll", 16),
+        *cases(MIXED, "global", 32),
+        *cases(MIXED, "readahead", 32),
+        *cases(MIXED, "write", 16),
+        *cases(MIXED, "tasks", 16),
+    ],
+    "programs": cases([*PROGRAMS], "program", 0),
 }
+SETS["full"] = [case for name in ("quick", "large", "settings", "programs")
+                for case in SETS[name]]

@@ -89,7 +89,7 @@ def plan_replay(case: Case, workload: Replay, trace: Trace) -> Plan:
     flags = [f"-b {block} -s /sys/block/{disk}/stat", {
         "cgroup": "-p STAT",
         "nopoll": "",
-        "global": f"-g {limit}",
+        "global": f"-p STAT -g {limit}",
         "readahead": "-p STAT -r",
         "write": "-p STAT -w 4",
         "tasks": "-p STAT -j 4",

@@ -121,6 +121,8 @@ def notes(base: Run, new: Run, pairs: list[Pair]) -> list[str]:
     found = []
     if base.qemu != new.qemu:
         found.append("The runs used different versions of QEMU.")
+    if base.append != new.append:
+        found.append("The runs used different kernel arguments.")
     differing = sorted(option for option in set(base.config) ^ set(new.config)
                        if "WORKINGSET_KUNIT_TEST" not in option)
     if differing:

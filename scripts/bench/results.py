@@ -54,6 +54,7 @@ class Run:
     # A digest of the patches, empty for mainline
     patches: str
     qemu: str
+    append: str
     config: list[str]
     absent: list[str]
     results: list[Result]
