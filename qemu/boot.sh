@@ -71,10 +71,10 @@ mke2fs -q -t ext4 -b 4096 -N 65536 -J size=16 -O sparse_super2 -E lazy_itable_in
 	"${data[@]}" data.img
 
 disk=if=virtio,format=raw,cache=unsafe,discard=unmap,detect-zeroes=unmap
-# ramfs keeps the guest's own files off the LRU lists.
+# ramfs keeps the guest's own files off the LRU lists. The timer check fails on a busy host.
 qemu=(qemu-system-x86_64 -nodefaults -display none -no-reboot -m "$memory" -smp "$cpus"
 	-kernel "$kernel" -initrd initrd
-	-append "console=ttyS0 panic=-1 oops=panic rootfstype=ramfs ${interactive:+quiet}$append"
+	-append "console=ttyS0 panic=-1 oops=panic no_timer_check rootfstype=ramfs ${interactive:+quiet}$append"
 	-drive "file=data.img,$disk" -drive "file=swap.img,$disk"
 	-drive "if=virtio,driver=null-co,read-zeroes=on,size=1T"
 	-chardev "file,id=output,path=${logs//,/,,}/output")

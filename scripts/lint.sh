@@ -6,6 +6,8 @@
 
 "$TOP/scripts/packages.sh" build lint
 cd "$TOP"
+# checkpatch runs python3, and needs the modules of Debian's own.
+PATH=/usr/bin:$PATH
 
 mapfile -t shell < <(grep -rlE '^#!/bin/(ba|busybox )?sh|^# shellcheck shell' .ci scripts qemu)
 step "shellcheck" shellcheck -x "${shell[@]}"

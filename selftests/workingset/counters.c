@@ -1,0 +1,302 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What user space gets to see: the workingset_* counters, cachestat(2) and PSI */
+#include <errno.h>
+#include <limits.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <sys/syscall.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "workingset.h"
+
+#ifndef __NR_cachestat
+#define __NR_cachestat	451
+#endif
+
+/* With these lists, an SP of THROTTLED fits but is not activated. */
+#define ACTIVE		(4 * MARGIN)
+#define INACTIVE	(1 * MARGIN)
+#define THROTTLED	(2 * MARGIN)
+#define DISTANT		(ACTIVE + INACTIVE + MARGIN)
+
+/* XA_CHUNK_SIZE */
+#define NODE_SLOTS	64
+
+static void pass_time(struct scene *scene, long sp)
+{
+	evict_pages(scene->top, scene->top, sp, 0);
+	build_lists(scene->top, ACTIVE, INACTIVE);
+}
+
+/* Neither a first access nor a hit is a refault. */
+static void no_refault_without_eviction(enum kind kind)
+{
+	struct counters counters;
+	struct scene scene;
+
+	scene_create(&scene, kind, VICTIM_PAGES, 0);
+	group_enter(scene.owner);
+	region_touch(&scene.victim, 3);
+	group_leave();
+	counters_read(scene.top, &counters);
+	for (int i = 0; i < NR_COUNTERS; i++)
+		expect_counter(&scene, &counters, i, false);
+}
+
+/* /proc/vmstat counts refaults where there are no cgroups, too. */
+static void refault_without_cgroup(enum kind kind)
+{
+	struct region region = region_create(kind, VICTIM_PAGES, FILLED);
+	struct counters counters;
+
+	region_touch(&region, 1);
+	region_pageout(&region);
+	counters_read(NULL, &counters);
+	region_touch(&region, 1);
+	counters_since(NULL, &counters);
+	/* The rest of the system may refault as well. */
+	expect_range("workingset_refault_file", counters.n[REFAULT][true], VICTIM_PAGES, LONG_MAX);
+}
+
+/* A refault counts in its cgroup and those above, not in those beside it. */
+static void counted_up_the_tree(enum kind kind)
+{
+	struct scene scene = scene_evicted(kind);
+	const char *sibling = group_create(scene.top, "sibling");
+	struct counters counters;
+
+	build_lists(scene.top, ACTIVE, ACTIVE);
+	expect_verdict(&scene, true);
+
+	counters_read(scene.top, &counters);
+	expect_counter(&scene, &counters, REFAULT, true);
+	expect_counter(&scene, &counters, ACTIVATE, true);
+	counters_read(sibling, &counters);
+	expect_counter(&scene, &counters, REFAULT, false);
+}
+
+static void check_restore(struct scene scene, long sp, bool activated, bool restored)
+{
+	struct counters counters;
+
+	pass_time(&scene, sp);
+	counters = scene_refault(&scene);
+	expect_counter(&scene, &counters, REFAULT, true);
+	expect_counter(&scene, &counters, ACTIVATE, activated);
+	expect_counter(&scene, &counters, RESTORE, restored);
+}
+
+/* Pages of the workingset that come back soon are restored, */
+static void restore_activated(enum kind kind)
+{
+	check_restore(scene_evicted_hot(kind), 1, true, true);
+}
+
+/* whether they are activated or not, */
+static void restore_throttled(enum kind kind)
+{
+	check_restore(scene_evicted_hot(kind), THROTTLED, false, true);
+}
+
+/* but not if they come back late, */
+static void no_restore_distant(enum kind kind)
+{
+	check_restore(scene_evicted_hot(kind), DISTANT, false, false);
+}
+
+/* and other pages never are. */
+static void no_restore_cold(enum kind kind)
+{
+	check_restore(scene_evicted(kind), THROTTLED, false, false);
+}
+
+/* Thrashing also shows when next to nothing is active, */
+static void restore_without_active(enum kind kind)
+{
+	struct scene scene = scene_evicted_hot(kind);
+	struct counters counters;
+
+	evict_pages(scene.top, scene.top, THROTTLED, 0);
+	build_lists(scene.top, 1, ACTIVE);
+	counters = scene_refault(&scene);
+	expect_counter(&scene, &counters, ACTIVATE, false);
+	expect_counter(&scene, &counters, RESTORE, true);
+}
+
+/* and when swap is full. */
+static void restore_without_swap(enum kind kind)
+{
+	struct scene scene = scene_evicted_hot(kind);
+	struct counters counters;
+
+	evict_pages(scene.top, scene.top, THROTTLED, 0);
+	build_lists(scene.top, ACTIVE, 1);
+	group_set(scene.top, "memory.swap.max", 0);
+	counters = scene_refault(&scene);
+	expect_counter(&scene, &counters, RESTORE, true);
+}
+
+/* A large folio counts as the pages in it. */
+static void large_folios(enum kind kind)
+{
+	const char *huge = is_file(kind) ? "file_thp" : "anon_thp";
+	long pages = read_number("/sys/kernel/mm/transparent_hugepage/hpage_pmd_size") / page_size;
+	struct scene scene;
+
+	if (!pages)
+		skip("needs transparent huge pages");
+	if (pages > 2 * MARGIN)
+		skip("huge pages are too large");
+
+	scene_create(&scene, kind, pages, LARGE);
+	if (group_pages(scene.owner, huge) < pages)
+		skip("got no huge page");
+	region_evict(&scene.victim, scene.top);
+	build_lists(scene.top, ACTIVE, ACTIVE);
+	expect_verdict(&scene, true);
+}
+
+/* Nodes that hold nothing but shadows are counted until a page returns to them. */
+static void shadow_nodes(enum kind kind)
+{
+	const long nodes = 64;
+	struct scene scene;
+	long before;
+
+	scene_create(&scene, kind, nodes * NODE_SLOTS, 0);
+	before = read_vmstat("workingset_nodes");
+	region_evict(&scene.victim, scene.top);
+	group_leave();
+	expect_range("new workingset_nodes", read_vmstat("workingset_nodes") - before,
+		     nodes - 4, nodes + 4);
+	expect_range("workingset_nodereclaim",
+		     group_stat(scene.top, "workingset_nodereclaim"), 0, 0);
+
+	before = read_vmstat("workingset_nodes");
+	region_touch(&scene.victim, 1);
+	expect_range("lost workingset_nodes", before - read_vmstat("workingset_nodes"),
+		     nodes - 4, nodes + 4);
+}
+
+/* A cgroup with no pages has no use for shadows. Those it loses do not refault. */
+static void shadow_node_reclaim(enum kind kind)
+{
+	const char *group = group_create(NULL, "sparse");
+	long reclaimed, before = read_vmstat("workingset_nodereclaim");
+	const long nodes = 512;
+	struct region region;
+
+	group_enter(group);
+	region = region_create(kind, nodes * NODE_SLOTS, 0);
+	for (long node = 0; node < nodes; node++)
+		region_touch_range(&region, node * NODE_SLOTS, 1);
+	group_leave();
+	region_evict(&region, group);
+	group_leave();
+	group_reclaim(group, MIB(1024));
+	group_leave();
+
+	reclaimed = group_stat(group, "workingset_nodereclaim");
+	if (!reclaimed && !group_stat(group, "kernel"))
+		skip("needs kernel memory accounting");
+	expect_range("workingset_nodereclaim", reclaimed, nodes * 3 / 4, nodes + SLACK);
+	expect_range("/proc/vmstat's workingset_nodereclaim",
+		     read_vmstat("workingset_nodereclaim") - before, reclaimed, LONG_MAX);
+
+	group_enter(group);
+	for (long node = 0; node < nodes; node++)
+		region_touch_range(&region, node * NODE_SLOTS, 1);
+	group_leave();
+	expect_range("workingset_refault_file", group_stat(group, "workingset_refault_file"),
+		     0, nodes - reclaimed + SLACK);
+}
+
+static void check_cachestat(enum kind kind, long sp, bool recent)
+{
+	struct {
+		uint64_t cache, dirty, writeback, evicted, recently_evicted;
+	} stat;
+	uint64_t whole_file[2] = {};
+	struct scene scene = scene_evicted(kind);
+	struct counters counters;
+
+	if (syscall(__NR_cachestat, -1, NULL, NULL, 0) && errno != EBADF)
+		skip("needs cachestat(): %m");
+	pass_time(&scene, sp);
+
+	/* Were a query to advance the clock, the answer would change. */
+	for (int i = 0; i < 2 * DISTANT / VICTIM_PAGES; i++) {
+		must(!syscall(__NR_cachestat, scene.victim.fd, whole_file, &stat, 0));
+		expect_range("nr_evicted", stat.evicted, VICTIM_PAGES, VICTIM_PAGES);
+		expect_range("nr_recently_evicted", stat.recently_evicted,
+			     recent * VICTIM_PAGES, recent * VICTIM_PAGES);
+	}
+
+	group_leave();
+	counters_read(scene.top, &counters);
+	for (int i = 0; i < NR_COUNTERS; i++)
+		expect_counter(&scene, &counters, i, false);
+	expect_verdict(&scene, false);
+}
+
+/* An eviction is recent even if the refault would not be activated. */
+static void cachestat_throttled(enum kind kind)
+{
+	check_cachestat(kind, THROTTLED, true);
+}
+
+static void cachestat_distant(enum kind kind)
+{
+	check_cachestat(kind, DISTANT, false);
+}
+
+/* Microseconds for which the reader waited for memory during a throttled refault */
+static long refault_stall(struct scene scene)
+{
+	long stall;
+
+	pass_time(&scene, THROTTLED);
+	expect_verdict(&scene, false);
+
+	/* PSI weighs stalls by the jiffies for which the cgroup was busy, so make it some. */
+	group_enter(scene.reader);
+	for (clock_t start = clock(); clock() - start < CLOCKS_PER_SEC / 25;)
+		;
+	stall = cg_read_key_long(scene.reader, "memory.pressure", "total=");
+	if (stall < 0)
+		skip("needs PSI");
+	return stall;
+}
+
+/* Waiting for the workingset is memory pressure, whatever the verdict. */
+static void psi_sees_thrashing(enum kind kind)
+{
+	expect_range("stall time", refault_stall(scene_evicted_hot(kind)), 1, LONG_MAX);
+}
+
+/* Waiting for other pages is just I/O. */
+static void psi_ignores_cold(enum kind kind)
+{
+	expect_range("stall time", refault_stall(scene_evicted(kind)), 0, 0);
+}
+
+const struct test counter_tests[] = {
+	{ "no_refault_without_eviction", no_refault_without_eviction, ALL_KINDS },
+	{ "refault_without_cgroup", refault_without_cgroup, ONLY(MAPPED) },
+	{ "counted_up_the_tree", counted_up_the_tree, ALL_KINDS },
+	{ "restore_activated", restore_activated, ALL_KINDS },
+	{ "restore_throttled", restore_throttled, ALL_KINDS },
+	{ "no_restore_distant", no_restore_distant, ALL_KINDS },
+	{ "no_restore_cold", no_restore_cold, ONLY(READ) | ONLY(SHMEM) },
+	{ "restore_without_active", restore_without_active, FILE_KINDS },
+	{ "restore_without_swap", restore_without_swap, ONLY(ANON) | ONLY(SHMEM) },
+	{ "large_folios", large_folios, ONLY(MAPPED) | ONLY(ANON) },
+	{ "shadow_nodes", shadow_nodes, FILE_KINDS },
+	{ "shadow_node_reclaim", shadow_node_reclaim, ONLY(READ) },
+	{ "cachestat_throttled", cachestat_throttled, FILE_KINDS | ONLY(SHMEM) },
+	{ "cachestat_distant", cachestat_distant, FILE_KINDS | ONLY(SHMEM) },
+	{ "psi_sees_thrashing", psi_sees_thrashing, FILE_KINDS },
+	{ "psi_ignores_cold", psi_ignores_cold, ONLY(READ) },
+	{}
+};

@@ -1,0 +1,236 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * What the verdicts are for: the right pages stay in memory under real
+ * pressure. Progress is watched with mincore(), since reading memory.stat
+ * would refresh the statistics that the kernel has to keep fresh by itself.
+ */
+#include <limits.h>
+
+#include "workingset.h"
+
+#define LIMIT		8192L
+#define PERCENT(n)	(LIMIT * (n) / 100)
+
+static const char *limited_group(long limit)
+{
+	const char *group = group_create(NULL, "limited");
+
+	group_set(group, "memory.max", limit);
+	return group;
+}
+
+static void need_swappiness(void)
+{
+	if (read_number("/proc/sys/vm/swappiness") < 60)
+		skip("needs a vm.swappiness of at least the default");
+}
+
+/* Loop over @region until 95% of it stays in memory */
+static void expect_to_settle(struct region *region, int max_passes)
+{
+	long resident = 0;
+
+	for (int pass = 1; pass <= max_passes; pass++) {
+		region_touch(region, 1);
+		resident = region_resident(region);
+		if (resident >= region->pages / 100 * 95)
+			return;
+	}
+	fail("%ld of %ld pages are resident after %d passes", resident, region->pages, max_passes);
+}
+
+/* Keep using @hot while as much as @pages streams past it */
+static void stream_beside(struct region *hot, const char *group, long pages)
+{
+	const long step = PERCENT(10);
+	struct region stream = region_create(READ, pages, 0);
+
+	for (long first = 0; first + step <= pages; first += step) {
+		if (group)
+			group_enter(group);
+		region_touch_range(&stream, first, step);
+		region_touch(hot, 1);
+	}
+	region_destroy(&stream);
+}
+
+static void check_shift(enum kind kind, long limit, int flags, int max_passes)
+{
+	struct region old, new;
+
+	group_enter(limited_group(limit));
+	old = region_create(kind, limit / 100 * 85, flags);
+	region_touch(&old, 3);
+	new = region_create(kind, limit / 100 * 85, flags);
+	expect_to_settle(&new, max_passes);
+}
+
+/* A new workingset replaces one that is no longer used. */
+static void new_set_replaces_stale(enum kind kind)
+{
+	if (!is_file(kind))
+		need_swappiness();
+	check_shift(kind, LIMIT, 0, is_file(kind) ? 4 : 8);
+}
+
+/* Above 1 GiB the classic inactive list is short, and every refault is throttled. */
+static void new_set_replaces_stale_large(enum kind kind)
+{
+	if (sizeof(long) < 8 || read_meminfo("MemAvailable") < MIB(1400))
+		skip("needs 1400 MiB of available memory and a 64-bit process");
+	check_shift(kind, MIB(1280), LARGE, 3);
+}
+
+/* The same for a set that reclaim itself has seen in use, and promoted. */
+static void new_set_replaces_promoted(enum kind kind)
+{
+	struct region old, new;
+
+	group_enter(limited_group(LIMIT));
+	old = region_create(kind, PERCENT(75), 0);
+	stream_beside(&old, NULL, 3 * LIMIT);
+	new = region_create(READ, PERCENT(75), 0);
+	expect_to_settle(&new, 5);
+}
+
+/*
+ * Thrashing cache gets the memory of idle anon pages. Not so for shmem: readahead
+ * reclaims without __GFP_FS, and then cannot write it to swap.
+ */
+static void cache_displaces_idle_anon(enum kind kind)
+{
+	struct region idle, cache;
+
+	need_swappiness();
+	group_enter(limited_group(LIMIT));
+	idle = region_create(kind, PERCENT(60), 0);
+	cache = region_create(READ, PERCENT(70), 0);
+	expect_to_settle(&cache, 12);
+	expect_range("resident anon", region_resident(&idle), 0, PERCENT(35));
+}
+
+/* Active pages that are in use get through a challenge by throttled refaults. */
+static void hot_set_survives_challenge(enum kind kind)
+{
+	const char *group = limited_group(LIMIT);
+	const long step = PERCENT(5);
+	struct region hot, loop;
+
+	group_enter(group);
+	hot = region_create(kind, PERCENT(70), 0);
+	region_touch(&hot, 3);
+
+	loop = region_create(READ, 15 * step, 0);
+	for (int i = 0; i < 4 * 15; i++) {
+		region_touch_range(&loop, i % 15 * step, step);
+		region_touch(&hot, 1);
+	}
+	group_leave();
+	/* Every pass but the first refaults, and little else may. */
+	expect_range("workingset_refault_file", group_stat(group, "workingset_refault_file"),
+		     0, 3 * loop.pages + hot.pages);
+}
+
+/* A stream in one cgroup leaves its sibling's workingset alone. */
+static void stream_spares_sibling(enum kind kind)
+{
+	const char *parent = limited_group(LIMIT);
+	const char *owner = group_create(parent, "hot");
+	struct region hot;
+
+	group_enter(owner);
+	hot = region_create(kind, PERCENT(25), 0);
+	region_touch(&hot, 6);
+	stream_beside(&hot, group_create(parent, "stream"), 4 * LIMIT);
+	group_leave();
+	expect_range("workingset_refault_file", group_stat(parent, "workingset_refault_file"),
+		     0, hot.pages / 4);
+}
+
+/* Refaults in one cgroup get it the memory that its sibling no longer uses. */
+static void refaults_challenge_sibling(enum kind kind)
+{
+	const char *parent = limited_group(LIMIT);
+	struct region old, new;
+
+	group_enter(group_create(parent, "old"));
+	old = region_create(kind, PERCENT(70), 0);
+	region_touch(&old, 3);
+	group_enter(group_create(parent, "new"));
+	new = region_create(kind, PERCENT(70), 0);
+	expect_to_settle(&new, 8);
+}
+
+/* Fill memory until the victim is gone, and then evict @more. Return the highest SP. */
+static long squeeze_system(struct scene *scene, long more)
+{
+	long total = read_meminfo("MemTotal"), whole = 0, gone = LONG_MAX;
+	struct region stream;
+
+	/* Global reclaim would pass over a cgroup that held nothing but the victim. */
+	group_enter(scene->owner);
+	stream = region_create(READ, 4 * total, LARGE);
+	for (long first = 0; first + MIB(8) <= stream.pages; first += MIB(8)) {
+		long evicted = read_vmstat("pgsteal_file") + read_vmstat("pgsteal_anon");
+		long resident = region_resident(&scene->victim);
+
+		if (!first || resident == scene->victim.pages)
+			whole = evicted;
+		if (!resident && gone == LONG_MAX)
+			gone = evicted;
+		if (evicted - more >= gone) {
+			region_destroy(&stream);
+			return evicted - whole;
+		}
+		region_touch_range(&stream, first, MIB(8));
+	}
+	fail("the victim survives a stream of four times the size of memory");
+}
+
+static struct scene scene_evicted_globally(enum kind kind)
+{
+	struct scene scene;
+
+	if (sizeof(long) < 8 || read_meminfo("MemTotal") > MIB(8192))
+		skip("needs a 64-bit process, and fills all memory, so at most 8 GiB");
+	if (read_number("/sys/kernel/mm/lru_gen/min_ttl_ms"))
+		skip("filling memory could cause OOM kills, since min_ttl_ms is set");
+	/* Read ahead like the stream, so that lru_gen has both in one generation */
+	scene_create(&scene, kind, VICTIM_PAGES, LARGE);
+	return scene;
+}
+
+/* Global reclaim goes by the node's clock and lists: those of another cgroup count, */
+static void global_reclaim_below(enum kind kind)
+{
+	struct scene scene = scene_evicted_globally(kind);
+	long sp = squeeze_system(&scene, 0);
+
+	if (2 * sp > read_meminfo("MemAvailable") / 2)
+		skip("%ld pages went along with the victim, too many to outweigh", sp);
+	build_lists(group_create(NULL, "other"), sp + MIB(8), sp + MIB(8));
+	expect_verdict(&scene, true);
+}
+
+/* and so do its evictions. */
+static void global_reclaim_above(enum kind kind)
+{
+	struct scene scene = scene_evicted_globally(kind);
+
+	squeeze_system(&scene, read_meminfo("MemTotal") / 2);
+	build_lists(scene.top, MIB(8), MIB(8));
+	expect_verdict(&scene, false);
+}
+
+const struct test reclaim_tests[] = {
+	{ "new_set_replaces_stale", new_set_replaces_stale, ALL_KINDS },
+	{ "new_set_replaces_stale_large", new_set_replaces_stale_large, ONLY(READ) },
+	{ "new_set_replaces_promoted", new_set_replaces_promoted, FILE_KINDS },
+	{ "cache_displaces_idle_anon", cache_displaces_idle_anon, ONLY(ANON) },
+	{ "hot_set_survives_challenge", hot_set_survives_challenge, ONLY(MAPPED) },
+	{ "stream_spares_sibling", stream_spares_sibling, ONLY(READ) },
+	{ "refaults_challenge_sibling", refaults_challenge_sibling, ONLY(READ) },
+	{ "global_reclaim_below", global_reclaim_below, ONLY(READ) },
+	{ "global_reclaim_above", global_reclaim_above, ONLY(READ) },
+	{}
+};

@@ -1,0 +1,272 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Which refaults are activated, and which evictions count towards SP */
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "workingset.h"
+
+#define SHORT_LIST	(3 * MARGIN)
+#define LONG_LIST	(6 * MARGIN)
+
+static void check_rule(enum kind kind, long active, long inactive, long sp, bool activated)
+{
+	struct scene scene = scene_evicted(kind);
+
+	evict_pages(scene.top, scene.top, sp, 0);
+	build_lists(scene.top, active, inactive);
+	expect_verdict(&scene, activated);
+}
+
+/* The inactive pages are file pages, so to anon they count with NR_ACTIVE. */
+static long short_active_bound(enum kind kind)
+{
+	return is_file(kind) ? SHORT_LIST : SHORT_LIST + LONG_LIST;
+}
+
+/* NR_ACTIVE < NR_INACTIVE: the bound is NR_ACTIVE */
+static void short_active_below(enum kind kind)
+{
+	check_rule(kind, SHORT_LIST, LONG_LIST, short_active_bound(kind) - MARGIN, true);
+}
+
+static void short_active_above(enum kind kind)
+{
+	check_rule(kind, SHORT_LIST, LONG_LIST, short_active_bound(kind) + MARGIN, false);
+}
+
+/* NR_ACTIVE >= NR_INACTIVE: the bound is NR_INACTIVE, though more would fit */
+static void long_active_below(enum kind kind)
+{
+	check_rule(kind, LONG_LIST, SHORT_LIST, SHORT_LIST - MARGIN, true);
+}
+
+static void long_active_above(enum kind kind)
+{
+	check_rule(kind, LONG_LIST, SHORT_LIST, SHORT_LIST + MARGIN, false);
+}
+
+/* Activation protects a page from those that are read after it. */
+static void activated_outlives_newer(enum kind kind)
+{
+	struct scene scene = scene_evicted(kind);
+	struct region newer;
+
+	build_lists(scene.top, SHORT_LIST, LONG_LIST);
+	expect_verdict(&scene, true);
+
+	group_enter(scene.reader);
+	newer = region_create(READ, LONG_LIST, LARGE);
+	region_touch(&newer, 1);
+	group_leave();
+	group_reclaim(scene.reader, 2 * VICTIM_PAGES);
+	expect_range("the victim's resident size", region_resident(&scene.victim),
+		     VICTIM_PAGES - SLACK, VICTIM_PAGES);
+}
+
+/* A page that is read() becomes active if it can do so at the expense of other files. */
+static void read_joins_active(enum kind kind)
+{
+	struct scene hot, scene;
+
+	/* Mapped pages that refault make a known number of active file pages. */
+	scene_create(&hot, MAPPED, SHORT_LIST, 0);
+	region_evict(&hot.victim, hot.top);
+
+	scene = hot;
+	group_enter(scene.owner);
+	scene.victim = region_create(kind, VICTIM_PAGES, FILLED);
+	region_touch(&scene.victim, 1);
+	group_leave();
+	region_evict(&scene.victim, scene.top);
+
+	build_lists(scene.top, LONG_LIST, LONG_LIST);
+	expect_verdict(&hot, true);
+	expect_verdict(&scene, true);
+	expect_range("active_file", group_pages(scene.reader, "active_file"),
+		     VICTIM_PAGES - SLACK, VICTIM_PAGES + SLACK);
+}
+
+/* Anon memory that cannot be swapped out is nothing to compete for. */
+static void anon_needs_swap(enum kind kind)
+{
+	struct scene scene = scene_evicted(kind);
+
+	build_lists(scene.top, SHORT_LIST, LONG_LIST);
+	group_set(scene.top, "memory.swap.max", 0);
+	expect_verdict(&scene, false);
+}
+
+/* However many pages are activated, SP stays where it was. */
+static void activations_do_not_tick(enum kind kind)
+{
+	struct scene scene = scene_evicted(kind);
+	const char *group = group_create(scene.top, "busy");
+	struct region busy;
+
+	group_enter(group);
+	busy = region_create(SHMEM, LONG_LIST, 0);
+	region_touch(&busy, 2);
+	group_leave();
+	expect_range("active_anon", group_pages(group, "active_anon"), LONG_LIST - SLACK, LONG_MAX);
+	region_destroy(&busy);
+
+	build_lists(scene.top, SHORT_LIST, SHORT_LIST);
+	expect_verdict(&scene, true);
+}
+
+/* The clock counts pages, not folios. */
+static void large_folios_tick_by_size(enum kind kind)
+{
+	struct scene scene = scene_evicted(kind);
+
+	evict_pages(scene.top, scene.top, SHORT_LIST + MARGIN, LARGE);
+	build_lists(scene.top, SHORT_LIST, LONG_LIST);
+	expect_verdict(&scene, false);
+}
+
+/* Reclaim inside a child advances the clocks above it. */
+static void child_ticks_parent(enum kind kind)
+{
+	struct scene scene = scene_evicted(kind);
+
+	evict_pages(group_create(scene.top, "middle"), NULL, LONG_LIST, 0);
+	build_lists(scene.top, SHORT_LIST, SHORT_LIST);
+	expect_verdict(&scene, false);
+}
+
+/* Pages that are taken from a cgroup on behalf of its parent advance its clock. */
+static void parent_ticks_child(enum kind kind)
+{
+	struct scene scene = scene_evicted(kind);
+	char *parent = strdup(scene.top);
+
+	*strrchr(parent, '/') = '\0';
+	evict_pages(scene.top, parent, LONG_LIST, 0);
+	build_lists(scene.top, SHORT_LIST, SHORT_LIST);
+	expect_verdict(&scene, false);
+}
+
+/* Evictions elsewhere do not count. */
+static void sibling_does_not_tick(enum kind kind)
+{
+	struct scene scene = scene_evicted(kind);
+
+	evict_pages(NULL, NULL, LONG_LIST, 0);
+	build_lists(scene.top, SHORT_LIST, SHORT_LIST);
+	expect_verdict(&scene, true);
+}
+
+/* The lists that matter are those of the cgroup that was reclaimed, not its parent's. */
+static void judged_where_reclaimed(enum kind kind)
+{
+	struct scene scene;
+
+	scene_create(&scene, kind, VICTIM_PAGES, 0);
+	region_evict(&scene.victim, scene.owner);
+	build_lists(scene.top, SHORT_LIST, SHORT_LIST);
+	expect_verdict(&scene, false);
+}
+
+/* Without its cgroup a shadow has no clock: it is counted, but not activated. */
+static void shadow_outlives_cgroup(enum kind kind)
+{
+	struct scene scene = scene_evicted(kind);
+	const char *gone = scene.top;
+
+	scene.top = group_create(NULL, "top");
+	build_lists(scene.top, SHORT_LIST, SHORT_LIST);
+	must(!rmdir(scene.owner) && !rmdir(gone));
+	expect_verdict(&scene, false);
+}
+
+/* Each LRU reads the other's shadows, and the clock runs on. */
+static void shadow_outlives_lru(enum kind kind, long sp, bool activated)
+{
+	struct scene scene = scene_evicted(kind);
+
+	if (!switch_lru(!lru_gen))
+		skip("needs both LRUs");
+	evict_pages(scene.top, scene.top, sp, 0);
+	build_lists(scene.top, LONG_LIST, SHORT_LIST);
+	expect_verdict(&scene, activated);
+}
+
+static void lru_switch_below(enum kind kind)
+{
+	shadow_outlives_lru(kind, SHORT_LIST - MARGIN, true);
+}
+
+static void lru_switch_above(enum kind kind)
+{
+	shadow_outlives_lru(kind, SHORT_LIST + MARGIN, false);
+}
+
+/* The file refaults that lru_gen's PID controller holds against @group */
+static long pid_refaults(const char *group)
+{
+	FILE *file = fopen("/sys/kernel/debug/lru_gen_full", "r");
+	bool found = false;
+	char line[PATH_MAX], path[PATH_MAX];
+	long total = 0;
+
+	if (!file)
+		skip("needs debugfs");
+
+	while (fgets(line, sizeof(line), file)) {
+		long refaults;
+		char unit;
+
+		if (sscanf(line, "memcg %*u %s", path) == 1)
+			found = !strcmp(path, group + strlen(group_root()));
+		/* tier, three figures for anon, then the same for file */
+		else if (found && sscanf(line, "%*d %*s %*s %*s %ld%c", &refaults, &unit) == 2)
+			total += unit == 'r' ? refaults : 0;
+	}
+	fclose(file);
+	return total;
+}
+
+/* The controller hears of a refault even when the generation that it left is gone. */
+static void refaults_reach_pid(enum kind kind)
+{
+	struct scene scene = scene_evicted(kind);
+
+	/* Each round of reclaim empties the cgroup and retires its generations. */
+	for (int i = 0; i < 8; i++) {
+		struct region other;
+
+		group_enter(scene.owner);
+		other = region_create(READ, 64, 0);
+		region_touch(&other, 1);
+		group_leave();
+		region_evict(&other, scene.top);
+	}
+	build_lists(scene.top, SHORT_LIST, LONG_LIST);
+
+	group_enter(scene.owner);
+	region_touch(&scene.victim, 1);
+	expect_range("refaulted", pid_refaults(scene.owner), VICTIM_PAGES, VICTIM_PAGES + SLACK);
+}
+
+const struct test rule_tests[] = {
+	{ "short_active_below", short_active_below, ALL_KINDS },
+	{ "short_active_above", short_active_above, ALL_KINDS },
+	{ "long_active_below", long_active_below, ALL_KINDS },
+	{ "long_active_above", long_active_above, ALL_KINDS },
+	{ "activated_outlives_newer", activated_outlives_newer, FILE_KINDS },
+	{ "read_joins_active", read_joins_active, ONLY(READ) },
+	{ "anon_needs_swap", anon_needs_swap, ONLY(READ) },
+	{ "activations_do_not_tick", activations_do_not_tick, ALL_KINDS },
+	{ "large_folios_tick_by_size", large_folios_tick_by_size, ONLY(READ) },
+	{ "child_ticks_parent", child_ticks_parent, ONLY(READ) | ONLY(SHMEM) },
+	{ "parent_ticks_child", parent_ticks_child, ONLY(READ) },
+	{ "sibling_does_not_tick", sibling_does_not_tick, ALL_KINDS },
+	{ "judged_where_reclaimed", judged_where_reclaimed, FILE_KINDS },
+	{ "shadow_outlives_cgroup", shadow_outlives_cgroup, ONLY(READ) },
+	{ "lru_switch_below", lru_switch_below, ONLY(READ) | ONLY(ANON) },
+	{ "lru_switch_above", lru_switch_above, ONLY(READ) | ONLY(ANON) },
+	{ "refaults_reach_pid", refaults_reach_pid, FILE_KINDS, .lru_gen_only = true },
+	{}
+};
