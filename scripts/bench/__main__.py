@@ -120,5 +120,5 @@ def main() -> int:
 if __name__ == "__main__":
     status = main()
     sys.stdout.flush()
-    # Do not wait for guests that still run; scripts/bench.sh ends them.
+    # Do not wait for guests that still run: leaving ends them.
     os._exit(status)

@@ -11,10 +11,14 @@ SCRATCH = Path(os.environ["SCRATCH"])
 
 
 def call(*command: str | Path | int) -> str:
-    """Return a command's output. It explains its own failures."""
-    return subprocess.run([str(word) for word in command], check=True,
-                          stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
-                          text=True).stdout.strip()
+    """Return a command's output. It explains its own failures.
+
+    The command is told to stop if this process goes first.
+    """
+    return subprocess.run(
+        ["setpriv", "--pdeathsig", "TERM", *(str(word) for word in command)],
+        check=True, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+        text=True).stdout.strip()
 
 
 def script(name: str, *args: str | Path) -> str:
