@@ -8,7 +8,7 @@
 merge() {
 	local file line number
 	for file; do
-		tr -d '\0' <"$file" | cmp -s - "$file" || bad_input "$file is not plain text: save it as UTF-8"
+		! grep -qaP '\x00' "$file" || bad_input "$file is not plain text: save it as UTF-8"
 		number=0
 		while IFS= read -r line; do
 			((++number))

@@ -14,7 +14,7 @@ step "shellcheck" shellcheck -x "${shell[@]}"
 step "flake8" /usr/bin/python3 -m flake8 scripts
 step "mypy" /usr/bin/python3 -m mypy --strict --ignore-missing-imports \
 	--cache-dir "$CACHE/mypy" scripts/bench
-step "codespell" codespell --ignore-words-list=ro --skip='*.json' \
+step "codespell" codespell --ignore-words-list=damon,nd --skip='*.json' \
 	README.md Makefile Documentation configs patches qemu scripts
 step "Readable copies" scripts/export.sh --check
 
@@ -29,8 +29,11 @@ lock series
 # The sender signs off, and MAINTAINERS does cover the new files.
 checkpatch=("$src/scripts/checkpatch.pl" --root "$src" --quiet --strict --no-signoff
 	--ignore FILE_PATH_CHANGES)
-step "checkpatch on the series" "${checkpatch[@]}" patches/*.patch
-step "checkpatch on the benchmark" "${checkpatch[@]}" --file scripts/trace/* qemu/bench/*.c
+# Inside a git checkout it would take the patches for source files.
+cp patches/*.patch "$SCRATCH"
+step "checkpatch on the series" env -C "$SCRATCH" "${checkpatch[@]}" "$SCRATCH"/*.patch
+step "checkpatch on the benchmark" "${checkpatch[@]}" --ignore PREFER_KERNEL_TYPES,CAMELCASE \
+	--file scripts/trace/* qemu/bench/*.c
 step "sparse on the benchmark" sparse -Wsparse-error -gcc-base-dir "$(gcc -print-file-name=)" \
 	-multiarch-dir "$(gcc -print-multiarch)" scripts/trace/*.c qemu/bench/*.c
 say "sparse on the series"

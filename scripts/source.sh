@@ -48,7 +48,13 @@ imported() {
 }
 
 lock source
-[[ -e $REPO/HEAD ]] || kgit init -q --bare "$REPO"
+if [[ ! -e $REPO/config.worktree ]]; then
+	kgit init -q --bare "$REPO"
+	# Otherwise the kernel's spdxcheck.py takes the checkouts for bare as well.
+	kgit -C "$REPO" config extensions.worktreeConfig true
+	kgit -C "$REPO" config --unset core.bare
+	kgit -C "$REPO" config --worktree core.bare true
+fi
 
 if [[ -z $KERNEL ]]; then
 	if ! imported "debian $TESTED_BASE"; then

@@ -235,7 +235,8 @@ int main(int argc, char **argv)
 			return 2;
 		}
 	}
-	if (argc - optind != 2 || !block_size || threads > MAX_THREADS || (hot_anon && !anon_blocks))
+	if (argc - optind != 2 || !block_size || threads > MAX_THREADS ||
+	    (hot_anon && !anon_blocks))
 		errx(2, "bad arguments; see the top of replay.c");
 
 	/* Mapped, so that the trace is not charged to the workload */

@@ -188,5 +188,6 @@ def plan(case: Case, options: Options) -> Plan | None:
         return plan_replay(case, workload, make_trace(
             "generate", str(options.seed), *workload.patterns))
     file = public_trace(case.workload, options.traces)
-    return file and plan_replay(case, workload,
-                                make_trace("import", str(file)))
+    if not file:
+        return None
+    return plan_replay(case, workload, make_trace("import", str(file)))

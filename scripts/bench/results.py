@@ -4,6 +4,7 @@
 import json
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import Any
 
 from . import BadInput
 
@@ -63,13 +64,16 @@ class Run:
 def save(run: Run, path: Path) -> None:
     """A line for each result keeps the file short, and its diffs readable."""
     fields = {"format": FORMAT, **asdict(run)}
-    results = ",\n".join(json.dumps(row) for row in fields.pop("results"))
+    del fields["results"]
+    results = ",\n".join(json.dumps(asdict(row)) for row in run.results)
     head = "".join(f"{json.dumps(key)}: {json.dumps(value)},\n"
                    for key, value in fields.items())
     path.write_text(f'{{\n{head}"results": [\n{results}\n]}}\n')
 
 
-def check(result: Result) -> Result:
+def load_result(row: dict[str, Any]) -> Result:
+    row["samples"] = [Sample(**sample) for sample in row["samples"]]
+    result = Result(**row)
     numbers = [result.memory_mib, result.accessed_pages, result.optimum,
                result.plain_lru]
     for sample in result.samples:
@@ -87,10 +91,7 @@ def load(path: Path) -> Run:
         if version != FORMAT:
             raise BadInput(f"{path} has format {version}, and this release "
                            f"reads format {FORMAT}")
-        fields["results"] = [
-            check(Result(**{**row, "samples": [Sample(**sample) for sample
-                                               in row["samples"]]}))
-            for row in fields["results"]]
+        fields["results"] = [load_result(row) for row in fields["results"]]
         return Run(**fields)
     except OSError as error:
         raise BadInput(f"{path}: {error.strerror}") from None
