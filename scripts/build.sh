@@ -87,11 +87,19 @@ build_selftests() {
 	cp -a "$SCRATCH/kselftest" "$dest/"
 }
 
-# Leaves the warnings of the compiler and of sparse in DIR/sparse.log.
+# Leaves sparse's findings, without their line numbers, in DIR/sparse.log.
 build_sparse() {
+	local flags=
 	configure
-	kmake C=2 mm/workingset.o mm/vmscan.o mm/folio.o mm/filemap.o >"$dest/sparse.log" 2>&1 ||
-		{ cat "$dest/sparse.log" >&2; die "sparse failed"; }
+	# Debian's sparse predates this keyword. The stand-in only makes it stricter.
+	[[ $("$src/scripts/checker-valid.sh" sparse) == 1 ]] || flags=-D__typeof_unqual__=__typeof__
+	if ! kmake C=2 CF="$flags" mm/{workingset,vmscan,folio,filemap}.o >"$SCRATCH/log" 2>&1 ||
+		grep -q 'sparse is not available\|too many errors' "$SCRATCH/log"; then
+		cat "$SCRATCH/log" >&2
+		die "sparse cannot check the $name tree"
+	fi
+	sed -En "s|^$src/||; s/:[0-9]+:[0-9]+: (warning|error)/: \1/p" "$SCRATCH/log" |
+		sort -u >"$dest/sparse.log"
 }
 
 for what; do

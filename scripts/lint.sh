@@ -14,7 +14,7 @@ step "shellcheck" shellcheck -x "${shell[@]}"
 step "flake8" /usr/bin/python3 -m flake8 scripts
 step "mypy" /usr/bin/python3 -m mypy --strict --ignore-missing-imports \
 	--cache-dir "$CACHE/mypy" scripts/bench
-step "codespell" codespell --ignore-words-list=damon,nd --skip='*.json' \
+step "codespell" codespell --ignore-words-list=damon --skip='*.json' \
 	README.md Makefile Documentation configs patches qemu scripts
 step "Readable copies" scripts/export.sh --check
 
@@ -22,7 +22,8 @@ step "Readable copies" scripts/export.sh --check
 	die "whoever sends the series adds these tags, on a copy"
 ! grep -L '^Assisted-by: LLM' patches/*.patch | grep . || die "these patches lack 'Assisted-by: LLM'"
 
-scripts/build.sh on "$SCRATCH" sparse
+scripts/build.sh off "$SCRATCH/base" sparse
+scripts/build.sh on "$SCRATCH/series" sparse
 src=$CACHE/trees/series/src
 lock series
 
@@ -34,7 +35,9 @@ cp patches/*.patch "$SCRATCH"
 step "checkpatch on the series" env -C "$SCRATCH" "${checkpatch[@]}" "$SCRATCH"/*.patch
 step "checkpatch on the benchmark" "${checkpatch[@]}" --ignore PREFER_KERNEL_TYPES,CAMELCASE \
 	--file scripts/trace/* qemu/bench/*.c
-step "sparse on the benchmark" sparse -Wsparse-error -gcc-base-dir "$(gcc -print-file-name=)" \
-	-multiarch-dir "$(gcc -print-multiarch)" scripts/trace/*.c qemu/bench/*.c
+sparse=(sparse -Wsparse-error -gcc-base-dir "$(gcc -print-file-name=)"
+	-multiarch-dir "$(gcc -print-multiarch)")
+step "sparse on the trace tool" "${sparse[@]}" scripts/trace/*.c
+step "sparse on the replayer" "${sparse[@]}" qemu/bench/replay.c
 say "sparse on the series"
-! grep -E 'workingset' "$SCRATCH/sparse.log" || die "sparse has complaints"
+! comm -13 "$SCRATCH"/{base,series}/sparse.log | grep . || die "sparse finds these only with the series"

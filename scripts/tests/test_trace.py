@@ -55,7 +55,7 @@ def test_saved_forms(convert, tmp_path, data):
     (b"1\n2.5\n", "line 2"),
     (b"1 2\n", "line 1"),
     (b"1\n18446744073709551616\n", "line 2"),
-    (b"a\nb\nc\nd\n1\n", "line 4"),
+    (b"block\nNaN\n1\n", "line 2"),
     (b"1\n2\x003\n", "line 2: has a NUL"),
     (b"9" * 5000, "line 1: too long"),
     (b"", "no block numbers"),

@@ -2,7 +2,7 @@
 /*
  * Traces as people save them: one decimal block number a line, plain or
  * gzipped, in UTF-8 or UTF-16 with any kind of line end. Blank lines,
- * # comments and a header are passed over. Anything else is an error.
+ * # comments and one header line are passed over. Anything else is an error.
  */
 #include <ctype.h>
 #include <err.h>
@@ -15,8 +15,7 @@
 
 #include "trace.h"
 
-#define MAX_HEADER_LINES	3
-#define MAX_LINE		4096
+#define MAX_LINE	4096
 
 enum encoding { BYTES, UTF16_LE, UTF16_BE };
 
@@ -115,8 +114,9 @@ static bool is_header(const char *text)
 
 static size_t read_numbers(struct reader *in, uint64_t *numbers)
 {
-	size_t count = 0, headers = 0;
+	bool first = true;
 	char line[MAX_LINE];
+	size_t count = 0;
 
 	while (next_line(in, line)) {
 		char *text = trim(line), *end;
@@ -132,13 +132,14 @@ static size_t read_numbers(struct reader *in, uint64_t *numbers)
 				errx(2, "%s, line %zu: over the limit of %d accesses",
 				     in->path, in->line, MAX_ACCESSES);
 			numbers[count++] = number;
-		} else if (!count && is_header(text) && headers++ < MAX_HEADER_LINES) {
+		} else if (first && is_header(text)) {
 			warnx("%s, line %zu: taking '%.40s' for a header",
 			      in->path, in->line, text);
 		} else {
 			errx(2, "%s, line %zu: '%.40s' is not one decimal block number below 2^64",
 			     in->path, in->line, text);
 		}
+		first = false;
 	}
 	if (!count)
 		errx(2, "%s: has no block numbers", in->path);
