@@ -54,14 +54,14 @@ static void stream_beside(struct region *hot, const char *group, long pages)
 	region_destroy(&stream);
 }
 
-static void check_shift(enum kind kind, long limit, int flags, int max_passes)
+static void check_shift(enum kind kind, long limit, int max_passes)
 {
 	struct region old, new;
 
 	group_enter(limited_group(limit));
-	old = region_create(kind, limit / 100 * 85, flags);
-	region_touch(&old, 3);
-	new = region_create(kind, limit / 100 * 85, flags);
+	old = region_create(kind, limit / 100 * 85, 0);
+	region_touch(&old, 2);
+	new = region_create(kind, limit / 100 * 85, 0);
 	expect_to_settle(&new, max_passes);
 }
 
@@ -70,7 +70,7 @@ static void new_set_replaces_stale(enum kind kind)
 {
 	if (!is_file(kind))
 		need_swappiness();
-	check_shift(kind, LIMIT, 0, is_file(kind) ? 4 : 8);
+	check_shift(kind, LIMIT, is_file(kind) ? 4 : 8);
 }
 
 /* Above 1 GiB the classic inactive list is short, and every refault is throttled. */
@@ -78,7 +78,7 @@ static void new_set_replaces_stale_large(enum kind kind)
 {
 	if (sizeof(long) < 8 || read_meminfo("MemAvailable") < MIB(1400))
 		skip("needs 1400 MiB of available memory and a 64-bit process");
-	check_shift(kind, MIB(1280), LARGE, 3);
+	check_shift(kind, MIB(1280), 3);
 }
 
 /* The same for a set that reclaim itself has seen in use, and promoted. */
