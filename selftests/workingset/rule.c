@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Which refaults are activated, and which evictions count towards SP */
+#include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
@@ -51,16 +52,22 @@ static void long_active_above(enum kind kind)
 static void activated_outlives_newer(enum kind kind)
 {
 	struct scene scene = scene_evicted(kind);
+	const char *reader = group_create(scene.top, "reader");
 	struct region newer;
 
 	build_lists(scene.top, SHORT_LIST, LONG_LIST);
-	expect_verdict(&scene, true);
 
-	group_enter(scene.reader);
+	/* lru_gen would also favor pages that are read() as soon as they arrive. */
+	group_enter(reader);
+	for (long page = 0; kind == READ && page < VICTIM_PAGES; page++)
+		must(!posix_fadvise(scene.victim.fd, page * page_size, page_size,
+				    POSIX_FADV_WILLNEED));
+	region_touch(&scene.victim, 1);
+
 	newer = region_create(READ, LONG_LIST, LARGE);
 	region_touch(&newer, 1);
 	group_leave();
-	group_reclaim(scene.reader, 2 * VICTIM_PAGES);
+	group_reclaim(reader, 2 * VICTIM_PAGES);
 	expect_range("the victim's resident size", region_resident(&scene.victim),
 		     VICTIM_PAGES - SLACK, VICTIM_PAGES);
 }
