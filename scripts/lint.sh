@@ -30,11 +30,11 @@ lock series
 # The sender signs off, and MAINTAINERS does cover the new files.
 checkpatch=("$src/scripts/checkpatch.pl" --root "$src" --quiet --strict --no-signoff
 	--ignore FILE_PATH_CHANGES)
-# Inside a git checkout it would take the patches for source files.
+# Inside a git checkout it would take the patches for source files, and leave a cache file.
 cp patches/*.patch "$SCRATCH"
 step "checkpatch on the series" env -C "$SCRATCH" "${checkpatch[@]}" "$SCRATCH"/*.patch
-step "checkpatch on the benchmark" "${checkpatch[@]}" --ignore PREFER_KERNEL_TYPES,CAMELCASE \
-	--file scripts/trace/* qemu/bench/*.c
+step "checkpatch on the benchmark" env -C "$SCRATCH" "${checkpatch[@]}" \
+	--ignore PREFER_KERNEL_TYPES,CAMELCASE --file "$TOP"/scripts/trace/* "$TOP"/qemu/bench/*.c
 sparse=(sparse -Wsparse-error -gcc-base-dir "$(gcc -print-file-name=)"
 	-multiarch-dir "$(gcc -print-multiarch)")
 step "sparse on the trace tool" "${sparse[@]}" scripts/trace/*.c
