@@ -34,8 +34,8 @@ class Program:
 
 @dataclass(frozen=True)
 class Cost:
-    """Instructions per page for a loop that always hits, or always misses."""
-    size: float
+    """Instructions per page for a hit, or for an eviction and a refault."""
+    refaults: bool
     depth: int
 
 
@@ -105,10 +105,10 @@ PROGRAMS = {
 }
 
 COSTS = {
-    "hit-flat": Cost(0.5, 1),
-    "hit-deep": Cost(0.5, 4),
-    "refault-flat": Cost(1.2, 1),
-    "refault-deep": Cost(1.2, 4),
+    "hit-flat": Cost(False, 1),
+    "hit-deep": Cost(False, 4),
+    "refault-flat": Cost(True, 1),
+    "refault-deep": Cost(True, 4),
 }
 
 SETTINGS = {

@@ -154,15 +154,22 @@ def plan_program(case: Case, program: Program) -> Plan:
 
 def plan_cost(case: Case, cost: Cost) -> Plan:
     """Holes in a file are read without I/O, so the guest never idles."""
-    block, blocks = 16, round(cost.size * 256)
-    warm_up, passes = 6, 8
-    trace = make_trace("generate", "1", f"loop:{blocks}:{warm_up + passes}")
-    job = "rm -f /data/file; truncate -s 64M /data/file\n" + measure(
-        256 * block, False, cost.depth, "vda",
-        f"/bench/replay -b {block} -c {warm_up * blocks} -p STAT "
-        f"{trace.in_guest} /data/file")
+    block, limit, warm_up, measured = 16, 256, 1920, 2560
+
+    def loop(blocks: int) -> str:
+        trace = make_trace("generate", "1",
+                           f"loop:{blocks}:{(warm_up + measured) // blocks}")
+        return "rm -f /data/file; truncate -s 64M /data/file\n" + measure(
+            limit * block, False, cost.depth, "vda",
+            f"/bench/replay -b {block} -c {warm_up} -p STAT "
+            f"{trace.in_guest} /data/file")
+
+    job = loop(limit // 2)
+    if cost.refaults:
+        # Some accesses may hit, and what those cost has to be taken out.
+        job += (" | sed -n 's/^@nano/@hit_nano/p'\n" + loop(limit * 5 // 4))
     return Plan(case, Guest(256, 1, ("--icount",)), job, digest(job),
-                trace.accesses * block, passes * blocks * block)
+                (warm_up + measured) * block, measured * block)
 
 
 def public_trace(name: str, folder: Path | None) -> Path | None:

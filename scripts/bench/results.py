@@ -19,6 +19,8 @@ class Sample:
     swap_outs: int
     timeline: list[int] = field(default_factory=list)
     nanoseconds: int = 0
+    # The same number of accesses, all of them hits
+    hit_nanoseconds: int = 0
     refaults: int = 0
 
 
@@ -44,7 +46,9 @@ class Result:
             return [s.reads + s.swap_ins for s in self.samples]
         if self.workload.startswith("hit"):
             return [s.nanoseconds / self.accessed_pages for s in self.samples]
-        return [s.nanoseconds / max(s.refaults, 1) for s in self.samples]
+        return [(s.nanoseconds - s.hit_nanoseconds
+                 * (1 - s.refaults / self.accessed_pages)) / max(s.refaults, 1)
+                for s in self.samples]
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,8 @@ def load_result(row: dict[str, Any]) -> Result:
                result.plain_lru]
     for sample in result.samples:
         numbers += [sample.reads, sample.swap_ins, sample.swap_outs,
-                    sample.nanoseconds, sample.refaults, *sample.timeline]
+                    sample.nanoseconds, sample.hit_nanoseconds,
+                    sample.refaults, *sample.timeline]
     if not result.samples or any(type(n) is not int or n < 0 for n in numbers):
         raise ValueError(f"bad figures for {result.workload}")
     return result
