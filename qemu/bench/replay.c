@@ -171,13 +171,19 @@ static void measure_cost(size_t warm_up)
 	printf("@refaults %lu\n", read_number(stat_fd, "workingset_refault_file", 1) - refaults);
 }
 
+/* MemFree leaves out the per-CPU lists, so it takes more than one go. */
 static void lock_all_but(size_t pages)
 {
-	size_t free_pages = read_number(must_open("/proc/meminfo", O_RDONLY), "MemFree:", 1) / 4;
+	int fd = must_open("/proc/meminfo", O_RDONLY);
+	size_t free_pages = read_number(fd, "MemFree:", 1) / 4;
 
 	if (free_pages <= pages)
 		errx(1, "only %zu pages are free", free_pages);
-	must_map((free_pages - pages) * PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_LOCKED, -1);
+	while (free_pages > pages) {
+		must_map((free_pages - pages) * PAGE, PROT_READ | PROT_WRITE,
+			 MAP_PRIVATE | MAP_LOCKED, -1);
+		free_pages = read_number(fd, "MemFree:", 1) / 4;
+	}
 }
 
 /* Swap does not write pages of zeroes. */
