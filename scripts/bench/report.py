@@ -28,9 +28,16 @@ class Pair:
             fmean(self.base.values()) or 1)
 
     @property
+    def ratio_with_swap_outs(self) -> float:
+        base, new = (fmean(s.reads + s.swap_ins + s.swap_outs
+                           for s in result.samples) or 1
+                     for result in (self.base, self.new))
+        return new / base
+
+    @property
     def loses(self) -> bool:
-        return (self.base.setting != "cost"
-                and round(self.ratio - 1, 9) > MAX_LOSS)
+        worst = max(self.ratio, self.ratio_with_swap_outs)
+        return self.base.setting != "cost" and round(worst - 1, 9) > MAX_LOSS
 
     @property
     def significant(self) -> bool:
@@ -159,7 +166,9 @@ def table(base: Run, new: Run, pairs: list[Pair]) -> str:
     lines += ["", *notes(base, new, pairs)]
     losses = [pair for pair in pairs if pair.loses]
     lines += [f"LOSS: {pair.base.workload} ({place(pair.base)}) reads "
-              f"{change(pair.ratio)}" for pair in losses]
+              f"{change(pair.ratio)}, with swap-outs "
+              f"{change(pair.ratio_with_swap_outs)}" for pair in losses]
     if not losses:
-        lines.append(f"No workload reads over {MAX_LOSS:.0%} more.")
+        lines.append(f"No workload reads over {MAX_LOSS:.0%} more, with or "
+                     "without swap-outs.")
     return "\n".join(lines)

@@ -46,11 +46,19 @@ def test_format_1_opens_whole(compare, tmp_path):
 
 @pytest.mark.parametrize("key, pages, status", [
     ("reads", -500, 0), ("reads", 100, 0), ("reads", 101, 1),
-    ("swap_ins", 101, 1)])
+    ("swap_ins", 101, 1), ("swap_outs", 100, 0), ("swap_outs", 101, 1)])
 def test_gate(compare, key, pages, status):
     result = compare(add_to_first(key, pages))
     assert result.returncode == status
     assert ("LOSS: shift0.85 (classic" in result.stdout) == bool(status)
+
+
+def test_hits_are_taken_out_of_the_cost_of_a_refault(compare):
+    def half_of_the_accesses_hit(saved):
+        saved["results"][3]["samples"][0].update(
+            refaults=50, hit_nanoseconds=40000, nanoseconds=170000)
+    rows = compare(half_of_the_accesses_hit).stdout.splitlines()
+    assert "refault-flat 3000 3000 +0.0%".split() in map(str.split, rows)
 
 
 @pytest.mark.parametrize("edit, message", [
