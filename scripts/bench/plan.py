@@ -107,16 +107,23 @@ def plan_replay(case: Case, workload: Replay, trace: Trace) -> Plan:
     if on_ext4:
         commands.append("dd if=/dev/zero of=/data/file bs=1M oflag=direct "
                         f"count={trace.blocks * block // PAGES_PER_MIB + 1}")
-    if case.setting == "write":
+    # A sysctl for the run, and the one that undoes it
+    before, after = {
         # What cgroup writeback would allow, which the kernel is built without
-        commands.append(f"echo {limit * PAGE // 5} >/proc/sys/vm/dirty_bytes")
+        "write": ((limit * PAGE // 5, "dirty_bytes"), (20, "dirty_ratio")),
+        # Pages on per-CPU lists would come on top of the limit.
+        "global": ((1 << 20, "percpu_pagelist_high_fraction"),
+                   (0, "percpu_pagelist_high_fraction")),
+    }.get(case.setting, (None, None))
+    if before:
+        commands.append("echo {} >/proc/sys/vm/{}".format(*before))
     commands.append(measure(
         limit, workload.anon_use in ("idle", "hot"),
         int(case.setting != "global"), disk,
         f"/bench/replay {' '.join(flags)} {trace.in_guest} "
         + ("/data/file" if on_ext4 else "/dev/vdc")))
-    if case.setting == "write":
-        commands.append("echo 20 >/proc/sys/vm/dirty_ratio")
+    if after:
+        commands.append("echo {} >/proc/sys/vm/{}".format(*after))
     job = "\n".join(commands)
 
     # The optimum gets the memory of idle anon pages, but of no others.
