@@ -51,8 +51,9 @@ static void verdict_boundaries(struct kunit *test)
 static void shadow_fields_stay_apart(struct kunit *test)
 {
 	for (int file = 0; file < ANON_AND_FILE; file++) {
-		for (int full = 0; full < 16; full++) {
+		for (int full = 0; full < 32; full++) {
 			struct shadow out, in = {
+				.bypassed = file && full & 16,
 				.stamp = full & 1 ? stamp_format[file].mask : 0,
 				.memcgid = full & 2 ? BIT(MEM_CGROUP_ID_SHIFT) - 1 : 0,
 				.nid = full & 4 ? MAX_NUMNODES - 1 : 0,
@@ -62,6 +63,7 @@ static void shadow_fields_stay_apart(struct kunit *test)
 
 			KUNIT_ASSERT_TRUE(test, xa_is_value(value));
 			unpack_shadow(value, &out);
+			KUNIT_EXPECT_EQ(test, out.bypassed, in.bypassed);
 			KUNIT_EXPECT_EQ(test, out.stamp, in.stamp);
 			KUNIT_EXPECT_EQ(test, out.memcgid, in.memcgid);
 			KUNIT_EXPECT_EQ(test, out.nid, in.nid);
@@ -79,9 +81,11 @@ static void shadow_uses_the_bits_it_has(struct kunit *test)
 		.tier = TIER_WORKINGSET,
 	};
 
+	shadow.bypassed = true;
 	shadow.stamp = clock_to_stamp(&stamp_format[WORKINGSET_FILE], ULONG_MAX);
 	KUNIT_EXPECT_EQ(test, (unsigned long)pack_shadow(&shadow), ULONG_MAX);
 
+	shadow.bypassed = false;
 	shadow.stamp = clock_to_stamp(&stamp_format[WORKINGSET_ANON], ULONG_MAX);
 	KUNIT_EXPECT_EQ(test, (unsigned long)pack_shadow(&shadow), ~SWP_TB_FLAGS_MASK);
 }
@@ -94,7 +98,7 @@ struct stamp_case {
 static const struct stamp_case stamp_cases[] = {
 	{ "bits to spare",		24, 19,  0 },
 	{ "just enough bits",		19, 19,  0 },
-	{ "32-bit file, 1 GiB",		13, 19,  6 },
+	{ "32-bit file, 1 GiB",		12, 19,  7 },
 	{ "32-bit anon, 1 GiB",		 8, 19, 11 },
 	{ "32-bit anon, 4 GiB",		 8, 21, 13 },
 };

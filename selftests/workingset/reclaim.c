@@ -8,10 +8,7 @@
 
 #include "workingset.h"
 
-#define LIMIT		8192L
-#define PERCENT(n)	(LIMIT * (n) / 100)
-
-static const char *limited_group(long limit)
+const char *limited_group(long limit)
 {
 	const char *group = group_create(NULL, "limited");
 
@@ -26,7 +23,7 @@ static void need_swappiness(void)
 }
 
 /* Loop over @region until 95% of it stays in memory */
-static void expect_to_settle(struct region *region, int max_passes)
+void expect_to_settle(struct region *region, int max_passes)
 {
 	long resident = 0;
 

@@ -25,7 +25,9 @@
 
 static const char * const lru_names[] = { "classic", "lru_gen" };
 static const char * const kind_names[NR_KINDS] = { "read", "mapped", "anon", "shmem" };
-static const struct test * const suites[] = { rule_tests, counter_tests, reclaim_tests };
+static const struct test * const suites[] = {
+	rule_tests, counter_tests, reclaim_tests, bypass_tests
+};
 
 long page_size;
 const char *test_dir = ".";

@@ -33,7 +33,7 @@ struct test {
 	bool lru_gen_only;
 };
 
-extern const struct test rule_tests[], counter_tests[], reclaim_tests[];
+extern const struct test rule_tests[], counter_tests[], reclaim_tests[], bypass_tests[];
 extern const char *test_dir;
 extern bool lru_gen;
 
@@ -125,5 +125,13 @@ struct counters scene_refault(struct scene *scene);
 void expect_counter(const struct scene *scene, const struct counters *counters,
 		    enum counter counter, bool all);
 void expect_verdict(struct scene *scene, bool activated);
+
+/* reclaim.c: a cgroup under real pressure */
+
+#define LIMIT		8192L
+#define PERCENT(n)	(LIMIT * (n) / 100)
+
+const char *limited_group(long limit);
+void expect_to_settle(struct region *region, int max_passes);
 
 #endif /* __SELFTESTS_WORKINGSET_H */

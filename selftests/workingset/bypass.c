@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The bypass: what it gains on a loop that is larger than memory, and what it must not cost */
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "workingset.h"
+
+#define LOOP_PAGES	PERCENT(130)
+
+static struct region cache_create(enum kind kind, long pages)
+{
+	struct region region = region_create(kind, pages, 0);
+
+	if (kind == MAPPED)
+		must(!madvise(region.map, pages * page_size, MADV_RANDOM));
+	return region;
+}
+
+/* In small steps, or all of a miss would be read before any of it is used */
+static void run_pass(struct region *loop)
+{
+	for (long first = 0; first + 32 <= loop->pages; first += 32)
+		region_touch_range(loop, first, 32);
+}
+
+/* Loop until the bypass shows. At best 30% of the limit is read per pass, without it 130%. */
+static struct region open_bypass(const char *group, enum kind kind)
+{
+	struct region loop = cache_create(kind, LOOP_PAGES);
+	long refaults;
+
+	for (int pass = 0; pass < 4; pass++)
+		run_pass(&loop);
+
+	refaults = group_stat(group, "workingset_refault_file");
+	for (int pass = 0; pass < 2; pass++)
+		run_pass(&loop);
+	expect_range("refaults per pass",
+		     (group_stat(group, "workingset_refault_file") - refaults) / 2,
+		     LOOP_PAGES - LIMIT, PERCENT(65));
+	return loop;
+}
+
+static const char *enter_limited_group(void)
+{
+	const char *group = limited_group(LIMIT);
+
+	group_enter(group);
+	return group;
+}
+
+static void loop_mostly_hits(enum kind kind)
+{
+	open_bypass(enter_limited_group(), kind);
+}
+
+/* Readahead is still there when it is needed, many evictions later. */
+static void bypass_spares_readahead(enum kind kind)
+{
+	const char *group = enter_limited_group();
+	struct region ahead = cache_create(kind, 32), loop;
+
+	run_pass(&ahead);
+	loop = open_bypass(group, kind);
+	expect_range("resident pages before readahead", region_resident(&ahead), 0, 0);
+
+	must(!readahead(ahead.fd, 0, ahead.pages * page_size));
+	/* Stop at 8% of the limit in evictions, several times the grace */
+	for (long first = 0, start = group_stat(group, "pgsteal");
+	     group_stat(group, "pgsteal") - start < PERCENT(8);
+	     first = (first + 32) % (loop.pages - 32))
+		region_touch_range(&loop, first, 32);
+	expect_range("resident readahead", region_resident(&ahead), ahead.pages, ahead.pages);
+}
+
+/* A set that fits moves in, although it is nothing but distant refaults. */
+static void bypass_yields_to_new_set(enum kind kind)
+{
+	const char *group = enter_limited_group();
+	struct region new = cache_create(kind, PERCENT(60));
+
+	run_pass(&new);
+	open_bypass(group, kind);
+	expect_to_settle(&new, 7);
+}
+
+/* Bypassed folios stay within reach of reclaim when their cgroup and their LRU go. */
+static void bypass_is_not_stranded(enum kind kind)
+{
+	const char *parent = limited_group(LIMIT);
+	const char *child = group_create(parent, "child");
+	struct region loop;
+
+	group_enter(child);
+	loop = open_bypass(parent, kind);
+	group_leave();
+
+	must(!rmdir(child));
+	/* Fails on a kernel with one LRU, which leaves the rest to test. */
+	switch_lru(!lru_gen);
+	region_evict(&loop, parent);
+}
+
+const struct test bypass_tests[] = {
+	{ "loop_mostly_hits", loop_mostly_hits, FILE_KINDS },
+	{ "bypass_spares_readahead", bypass_spares_readahead, ONLY(READ) },
+	{ "bypass_yields_to_new_set", bypass_yields_to_new_set, ONLY(READ) },
+	{ "bypass_is_not_stranded", bypass_is_not_stranded, ONLY(READ) },
+	{}
+};
