@@ -93,7 +93,7 @@ static void bypass_is_not_stranded(enum kind kind)
 	struct region loop;
 
 	group_enter(child);
-	loop = open_bypass(parent, kind);
+	loop = open_bypass(child, kind);
 	group_leave();
 
 	must(!rmdir(child));
