@@ -88,10 +88,11 @@ static void bypass_yields_to_new_set(enum kind kind)
 /* Bypassed folios stay within reach of reclaim when their cgroup and their LRU go. */
 static void bypass_is_not_stranded(enum kind kind)
 {
-	const char *parent = limited_group(LIMIT);
+	const char *parent = group_create(NULL, "parent");
 	const char *child = group_create(parent, "child");
 	struct region loop;
 
+	group_set(child, "memory.max", LIMIT);
 	group_enter(child);
 	loop = open_bypass(child, kind);
 	group_leave();

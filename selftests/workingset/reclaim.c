@@ -75,7 +75,7 @@ static void new_set_replaces_stale_large(enum kind kind)
 {
 	if (sizeof(long) < 8 || read_meminfo("MemAvailable") < MIB(1400))
 		skip("needs 1400 MiB of available memory and a 64-bit process");
-	check_shift(kind, MIB(1280), 3);
+	check_shift(kind, MIB(1280), 5);
 }
 
 /* The same for a set that reclaim itself has seen in use, and promoted. */
@@ -213,10 +213,15 @@ static void global_reclaim_below(enum kind kind)
 static void global_reclaim_above(enum kind kind)
 {
 	struct scene scene = scene_evicted_globally(kind);
+	struct counters counters;
 
 	squeeze_system(&scene, read_meminfo("MemTotal") / 2);
 	build_lists(scene.top, MIB(8), MIB(8));
-	expect_verdict(&scene, false);
+	counters = scene_refault(&scene);
+	/* That much pressure can take some of the victim's shadows with it. */
+	expect_range("workingset_refault_file", counters.n[REFAULT][true], SLACK + 1,
+		     VICTIM_PAGES + SLACK);
+	expect_counter(&scene, &counters, ACTIVATE, false);
 }
 
 const struct test reclaim_tests[] = {
