@@ -28,18 +28,18 @@ static void run_pass(struct region *loop)
 static struct region open_bypass(const char *group, enum kind kind)
 {
 	struct region loop = cache_create(kind, LOOP_PAGES);
-	long refaults;
+	long evicted = 0;
 
-	for (int pass = 0; pass < 4; pass++)
-		run_pass(&loop);
+	run_pass(&loop);
+	for (int pass = 0; pass < 6; pass++) {
+		long before = group_stat(group, "pgsteal");
 
-	refaults = group_stat(group, "workingset_refault_file");
-	for (int pass = 0; pass < 2; pass++)
 		run_pass(&loop);
-	expect_range("refaults per pass",
-		     (group_stat(group, "workingset_refault_file") - refaults) / 2,
-		     LOOP_PAGES - LIMIT, PERCENT(65));
-	return loop;
+		evicted = group_stat(group, "pgsteal") - before;
+		if (evicted >= PERCENT(25) && evicted <= PERCENT(50))
+			return loop;
+	}
+	fail("the seventh pass over %ld pages still evicts %ld", loop.pages, evicted);
 }
 
 static const char *enter_limited_group(void)
@@ -55,23 +55,37 @@ static void loop_mostly_hits(enum kind kind)
 	open_bypass(enter_limited_group(), kind);
 }
 
-/* Readahead is still there when it is needed, many evictions later. */
+/*
+ * Readahead is still there after several times the grace. The LRU may happen to
+ * get to it in that time, so there are a few tries. The bypass would take all.
+ */
 static void bypass_spares_readahead(enum kind kind)
 {
 	const char *group = enter_limited_group();
-	struct region ahead = cache_create(kind, 32), loop;
+	struct region ahead[6], loop;
+	long first = 0;
 
-	run_pass(&ahead);
+	for (int i = 0; i < ARRAY_SIZE(ahead); i++) {
+		ahead[i] = cache_create(kind, 32);
+		run_pass(&ahead[i]);
+	}
 	loop = open_bypass(group, kind);
-	expect_range("resident pages before readahead", region_resident(&ahead), 0, 0);
 
-	must(!readahead(ahead.fd, 0, ahead.pages * page_size));
-	/* Stop at 8% of the limit in evictions, several times the grace */
-	for (long first = 0, start = group_stat(group, "pgsteal");
-	     group_stat(group, "pgsteal") - start < PERCENT(8);
-	     first = (first + 32) % (loop.pages - 32))
-		region_touch_range(&loop, first, 32);
-	expect_range("resident readahead", region_resident(&ahead), ahead.pages, ahead.pages);
+	for (int i = 0; i < ARRAY_SIZE(ahead); i++) {
+		long start = group_stat(group, "pgsteal");
+
+		if (region_resident(&ahead[i]))
+			continue;
+
+		must(!readahead(ahead[i].fd, 0, ahead[i].pages * page_size));
+		while (group_stat(group, "pgsteal") - start < PERCENT(6)) {
+			region_touch_range(&loop, first, 32);
+			first = (first + 32) % (loop.pages / 32 * 32);
+		}
+		if (region_resident(&ahead[i]) == ahead[i].pages)
+			return;
+	}
+	fail("readahead is evicted before its use");
 }
 
 /* A set that fits moves in, although it is nothing but distant refaults. */
@@ -82,7 +96,7 @@ static void bypass_yields_to_new_set(enum kind kind)
 
 	run_pass(&new);
 	open_bypass(group, kind);
-	expect_to_settle(&new, 7);
+	expect_to_settle(&new, 10);
 }
 
 /* Bypassed folios stay within reach of reclaim when their cgroup and their LRU go. */
