@@ -11,6 +11,7 @@
 #   --data DIR       put DIR's files on the ext4 disk, which is mounted on /data
 #   --memory MIB, --cpus N, --timeout SECONDS, --append KERNEL_ARGS
 #   --taint MASK     taint flags that are expected
+#   --parallel       run emulated CPUs at the same time, not in turns
 #   --icount         make the guest's clock count instructions
 #   --interactive    connect the console to the terminal
 #
@@ -19,7 +20,7 @@
 . "$(dirname "$0")/../scripts/lib.sh"
 
 root=$SCRATCH/root
-memory=1024 cpus=2 timeout=900 append=" ${APPEND:-}" taint=0 icount='' interactive='' data=()
+memory=1024 cpus=2 timeout=900 append=" ${APPEND:-}" taint=0 icount='' parallel='' interactive='' data=()
 mkdir -p "$root/bin"
 
 add_program() {
@@ -34,6 +35,7 @@ add_program() {
 while [[ ${1:-} == --* ]]; do
 	case $1 in
 	--icount) icount=1; shift; continue ;;
+	--parallel) parallel=1; shift; continue ;;
 	--interactive) interactive=1; shift; continue ;;
 	--root) cp -a "$2/." "$root" ;;
 	--program) add_program "$2" usr/bin ;;
@@ -87,6 +89,9 @@ qemu+=(-serial chardev:console -serial chardev:output -serial file:status)
 
 if [[ $icount ]]; then
 	qemu+=(-accel tcg -icount "shift=0,sleep=off")
+elif [[ $accel == tcg && ! $parallel ]]; then
+	# A thread of QEMU can run stale code while another patches it: "Oops: int3".
+	qemu+=(-accel "tcg,thread=single")
 else
 	qemu+=(-accel "$accel")
 fi

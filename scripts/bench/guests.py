@@ -64,7 +64,7 @@ def run_boot(boot: Boot, logs: Path, timeout: int) -> list[Sample]:
     try:
         call(TOP / "qemu/boot.sh",
              "--root", SCRATCH / "root", "--memory", guest.memory_mib,
-             "--cpus", guest.cpus, *guest.options,
+             "--cpus", guest.cpus, "--parallel", *guest.options,
              "--timeout", timeout or 600 + boot.pages // 2000,
              boot.kernel / "bzImage", logs / "job", logs)
     except subprocess.CalledProcessError as error:

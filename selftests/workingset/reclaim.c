@@ -180,6 +180,8 @@ static long squeeze_system(struct scene *scene, long more)
 			return evicted - whole;
 		}
 		region_touch_range(&stream, first, MIB(8));
+		/* A cgroup whose statistics still say that it is empty loses its shadows. */
+		group_stat(scene->owner, "file");
 	}
 	fail("the victim survives a stream of four times the size of memory");
 }
