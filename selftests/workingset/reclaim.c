@@ -73,9 +73,19 @@ static void new_set_replaces_stale(enum kind kind)
 /* Above 1 GiB the classic inactive list is short, and every refault is throttled. */
 static void new_set_replaces_stale_large(enum kind kind)
 {
+	const long pages = MIB(1280) / 100 * 85;
+	struct region old, new;
+
 	if (sizeof(long) < 8 || read_meminfo("MemAvailable") < MIB(1400))
 		skip("needs 1400 MiB of available memory and a 64-bit process");
-	check_shift(kind, MIB(1280), 5);
+
+	group_enter(limited_group(MIB(1280)));
+	old = region_create(kind, pages, 0);
+	region_touch(&old, 2);
+	new = region_create(kind, pages, 0);
+	region_touch(&new, 4);
+	/* Without a challenge, it would have no more than the inactive list. */
+	expect_range("the new set's resident size", region_resident(&new), pages / 4 * 3, pages);
 }
 
 /* The same for a set that reclaim itself has seen in use, and promoted. */
