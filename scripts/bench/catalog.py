@@ -220,7 +220,7 @@ SETS = {
         *cases(["cat", "db+report", "db+backup", "scan-then-new-set",
                 "siblings:scan+quiet"]),
         *cases(["loop1.2", "zipf0.6", "shift0.85", "hot+loop",
-                "mmap-shift0.85", "idleanon+zipf"], "cgroup", 16),
+                "mmap-shift0.85", "idleanon+loop"], "cgroup", 16),
         *cases(["shift0.85"], "nopoll", 16),
         *cases(["shift0.85"], "cgroup", 2048),
     ],

@@ -83,10 +83,7 @@ static void loop_is_no_pressure(enum kind kind)
 		     0, 15 * loop.pages / 20);
 }
 
-/*
- * A loop that would fit if it were not for anon memory in use gains as well. Under
- * the classic LRU that memory is mostly inactive, so the loop passes the rule.
- */
+/* A loop that would fit if it were not for anon memory in use gains as well. */
 static void loop_beside_hot_anon(enum kind kind)
 {
 	struct region anon, loop;
@@ -191,6 +188,33 @@ static void loop_spares_sibling(enum kind kind)
 	expect_range("the sibling's misses", misses, 0, quiet.pages / 5);
 }
 
+/* A sibling that starts later gets the memory for its own set. */
+static void loop_yields_to_sibling(enum kind kind)
+{
+	const char *parent = limited_group(LIMIT);
+	const char *busy = group_create(parent, "busy"), *late = group_create(parent, "late");
+	struct region loop, set;
+	long misses = 0, next = 0;
+
+	group_enter(busy);
+	loop = region_create(kind, 3 * LIMIT, 0);
+	for (int pass = 0; pass < 3; pass++) {
+		run_passes(&loop, 1);
+		group_stat(parent, "file");
+	}
+
+	set = region_create(kind, PERCENT(40), 0);
+	for (int round = 0; round < 12; round++) {
+		group_enter(late);
+		misses += run_passes(&set, 1);
+		group_enter(busy);
+		for (int i = 0; i < PERCENT(10) / STEP; i++, next += STEP)
+			run_step(&loop, next % loop.pages);
+		group_stat(parent, "file");
+	}
+	expect_range("the sibling's misses", misses, 0, 3 * set.pages);
+}
+
 /* Data that is read once stays inactive, which is what monitors count as available. */
 static void stream_stays_inactive(enum kind kind)
 {
@@ -220,6 +244,29 @@ static void loop_outlives_cgroup(enum kind kind)
 	region_evict(&loop, parent);
 }
 
+/* Reclaim that takes more at a time than the shortest queue has, as kswapd does */
+static void loop_survives_bursts(enum kind kind)
+{
+	const char *group = enter_limited_group();
+	struct region loop = region_create(kind, LONG_LOOP, 0);
+	long misses = 0, since_burst = 0;
+
+	for (int pass = 0; pass < 8; pass++) {
+		for (long first = 0; first + STEP <= loop.pages; first += STEP) {
+			long pages = run_step(&loop, first);
+
+			misses += pages * (pass >= 4);
+			since_burst += pages;
+			if (since_burst >= PERCENT(8)) {
+				group_set(group, "memory.max", PERCENT(90));
+				group_set(group, "memory.max", LIMIT);
+				since_burst = 0;
+			}
+		}
+	}
+	expect_range("the misses of a pass", misses / 4, 0, loop.pages - PERCENT(50));
+}
+
 /* Under global pressure, a loop gets the memory of a cgroup that is idle. */
 static void loop_shares_pressure(enum kind kind)
 {
@@ -246,14 +293,16 @@ static void loop_shares_pressure(enum kind kind)
 const struct test balance_tests[] = {
 	{ "loop_mostly_hits", loop_mostly_hits, FILE_KINDS },
 	{ "loop_is_no_pressure", loop_is_no_pressure, ONLY(READ) },
-	{ "loop_beside_hot_anon", loop_beside_hot_anon, ONLY(READ), .lru_gen_only = true },
+	{ "loop_beside_hot_anon", loop_beside_hot_anon, ONLY(READ) },
 	{ "readahead_survives_loop", readahead_survives_loop, ONLY(READ) },
 	{ "follower_keeps_hitting", follower_keeps_hitting, ONLY(READ), .lru_gen_only = true },
 	{ "new_set_follows_loop", new_set_follows_loop, ONLY(READ) },
 	{ "old_set_follows_loop", old_set_follows_loop, ONLY(READ) },
 	{ "loop_spares_sibling", loop_spares_sibling, ONLY(READ), .classic_only = true },
+	{ "loop_yields_to_sibling", loop_yields_to_sibling, ONLY(READ) },
 	{ "stream_stays_inactive", stream_stays_inactive, ONLY(READ) },
 	{ "loop_outlives_cgroup", loop_outlives_cgroup, ONLY(READ) },
+	{ "loop_survives_bursts", loop_survives_bursts, ONLY(READ) },
 	{ "loop_shares_pressure", loop_shares_pressure, ONLY(READ) },
 	{}
 };

@@ -14,10 +14,11 @@
 #define __NR_cachestat	451
 #endif
 
-/* With these lists, an SP of THROTTLED fits but is not activated. */
-#define ACTIVE		(4 * MARGIN)
+/* With these lists, THROTTLED and FAR are in the two halves of the SP that fit. */
+#define ACTIVE		(6 * MARGIN)
 #define INACTIVE	(1 * MARGIN)
 #define THROTTLED	(2 * MARGIN)
+#define FAR		(4 * MARGIN)
 #define DISTANT		(ACTIVE + INACTIVE + MARGIN)
 
 /* XA_CHUNK_SIZE */
@@ -87,28 +88,62 @@ static void check_restore(struct scene scene, long sp, bool activated, bool rest
 	expect_counter(&scene, &counters, RESTORE, restored);
 }
 
-/* Pages of the workingset that come back soon are restored, */
+/* Pages of the workingset that come back soon are restored. */
 static void restore_activated(enum kind kind)
 {
 	check_restore(scene_evicted_hot(kind), 1, true, true);
 }
 
-/* whether they are activated or not, */
+/* They are restored even if they are not activated. */
 static void restore_throttled(enum kind kind)
 {
 	check_restore(scene_evicted_hot(kind), THROTTLED, false, true);
 }
 
-/* but not if they come back late, */
+/* From the far half of what fits, only anon pages are restored. */
+static void no_restore_far(enum kind kind)
+{
+	struct scene scene = scene_evicted_hot(kind);
+	struct counters counters;
+
+	pass_time(&scene, FAR);
+	counters = scene_refault(&scene);
+	expect_counter(&scene, &counters, REFAULT, true);
+	expect_counter(&scene, &counters, RESTORE, !is_file(kind));
+}
+
+/* Pages that do not fit are not restored. */
 static void no_restore_distant(enum kind kind)
 {
 	check_restore(scene_evicted_hot(kind), DISTANT, false, false);
 }
 
-/* and other pages never are. */
+/* Nor are those that were used once. */
 static void no_restore_cold(enum kind kind)
 {
-	check_restore(scene_evicted(kind), THROTTLED, false, false);
+	check_restore(scene_evicted(kind), 1, true, false);
+}
+
+/* That goes for pages that were active too, if only because they had refaulted. */
+static void no_restore_without_hit(enum kind kind)
+{
+	struct scene scene = scene_evicted(kind);
+	struct region active, inactive;
+
+	group_enter(group_create(scene.top, "lists"));
+	active = region_create(SHMEM, ACTIVE, 0);
+	region_touch(&active, 2);
+	inactive = region_create(READ, ACTIVE, 0);
+	region_touch(&inactive, 1);
+	group_leave();
+	/* The sizes of a cgroup with children are statistics. */
+	group_stat(scene.top, "file");
+	expect_verdict(&scene, true);
+
+	region_destroy(&active);
+	region_destroy(&inactive);
+	region_evict(&scene.victim, scene.top);
+	check_restore(scene, 1, true, false);
 }
 
 /* A second read() makes a page part of the workingset under either LRU. */
@@ -122,7 +157,7 @@ static void restore_read_twice(enum kind kind)
 	check_restore(scene, THROTTLED, false, true);
 }
 
-/* Thrashing also shows when next to nothing is active, */
+/* Thrashing also shows when next to nothing is active. */
 static void restore_without_active(enum kind kind)
 {
 	struct scene scene = scene_evicted_hot(kind);
@@ -135,7 +170,7 @@ static void restore_without_active(enum kind kind)
 	expect_counter(&scene, &counters, RESTORE, true);
 }
 
-/* and when swap is full. */
+/* So it does when swap is full. */
 static void restore_without_swap(enum kind kind)
 {
 	struct scene scene = scene_evicted_hot(kind);
@@ -305,8 +340,10 @@ const struct test counter_tests[] = {
 	{ "counted_up_the_tree", counted_up_the_tree, ALL_KINDS },
 	{ "restore_activated", restore_activated, ALL_KINDS },
 	{ "restore_throttled", restore_throttled, ALL_KINDS },
+	{ "no_restore_far", no_restore_far, ALL_KINDS },
 	{ "no_restore_distant", no_restore_distant, ALL_KINDS },
 	{ "no_restore_cold", no_restore_cold, ONLY(READ) | ONLY(SHMEM) },
+	{ "no_restore_without_hit", no_restore_without_hit, ONLY(READ) },
 	{ "restore_read_twice", restore_read_twice, ONLY(READ) },
 	{ "restore_without_active", restore_without_active, FILE_KINDS },
 	{ "restore_without_swap", restore_without_swap, ONLY(ANON) | ONLY(SHMEM) },

@@ -20,6 +20,7 @@
 #include "workingset.h"
 
 #define REASON_SIZE	256
+#define NR_LRUS		2
 
 static const char * const lru_names[] = { "classic", "lru_gen" };
 static const char * const kind_names[NR_KINDS] = { "read", "mapped", "anon", "shmem" };
@@ -223,7 +224,7 @@ int main(int argc, char **argv)
 	if (reason == MAP_FAILED)
 		ksft_exit_fail_perror("mmap");
 
-	for (int lru = 0; lru < 2; lru++) {
+	for (int lru = 0; lru < NR_LRUS; lru++) {
 		lru_gen = lru;
 		plan += walk_tests(false);
 	}
@@ -236,7 +237,7 @@ int main(int argc, char **argv)
 	read_text(LRU_GEN_SWITCH, saved_switch, sizeof(saved_switch));
 	groups_init();
 
-	for (int lru = 0; lru < 2; lru++) {
+	for (int lru = 0; lru < NR_LRUS; lru++) {
 		lru_gen = lru;
 		run_lru();
 	}
