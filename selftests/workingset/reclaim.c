@@ -240,6 +240,19 @@ static void refaults_challenge_sibling(enum kind kind)
 	expect_to_settle(&new, 7);
 }
 
+/* Compaction puts the pages that it moves at the head of their list. Evict those too. */
+static void evict_stragglers(struct region *victim)
+{
+	for (long page = 0; page < victim->pages; page++) {
+		struct region one = { .map = victim->map + page * page_size, .pages = 1 };
+
+		must(!madvise(one.map, page_size, MADV_RANDOM));
+		if (region_resident(&one))
+			must(!madvise(one.map, page_size, MADV_POPULATE_READ));
+	}
+	region_pageout(victim);
+}
+
 /* Fill memory until the victim is gone, and then evict @more. Return the highest SP. */
 static long squeeze_system(struct scene *scene, long more)
 {
@@ -255,6 +268,10 @@ static long squeeze_system(struct scene *scene, long more)
 
 		if (!first || resident == scene->victim.pages)
 			whole = evicted;
+		if (resident && evicted - whole > MIB(64)) {
+			evict_stragglers(&scene->victim);
+			resident = 0;
+		}
 		if (!resident && gone == LONG_MAX)
 			gone = evicted;
 		if (evicted - more >= gone) {
