@@ -284,7 +284,7 @@ static void check_cachestat(enum kind kind, long sp, long inactive, bool recent)
 	counters_read(scene.top, &counters);
 	for (int i = 0; i < NR_COUNTERS; i++)
 		expect_counter(&scene, &counters, i, false);
-	expect_verdict(&scene, false);
+	expect_verdict(&scene, recent && inactive > ACTIVE);
 }
 
 /* An eviction is recent even if the refault would not be activated. */
@@ -301,7 +301,7 @@ static void cachestat_distant(enum kind kind)
 /* Shmem is anon memory, so unlike a file it could have had the inactive file pages. */
 static void cachestat_knows_type(enum kind kind)
 {
-	check_cachestat(kind, ACTIVE + MARGIN, 3 * MARGIN, kind == SHMEM);
+	check_cachestat(kind, ACTIVE + MARGIN, ACTIVE + 3 * MARGIN, kind == SHMEM);
 }
 
 /* Microseconds for which the reader waited for memory during a throttled refault */
