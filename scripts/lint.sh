@@ -14,7 +14,7 @@ step "shellcheck" shellcheck -x "${shell[@]}"
 step "flake8" /usr/bin/python3 -m flake8 scripts
 step "mypy" /usr/bin/python3 -m mypy --strict --ignore-missing-imports \
 	--cache-dir "$CACHE/mypy" scripts/bench
-step "codespell" codespell --ignore-words-list=damon --skip='*.json' \
+step "codespell" codespell --ignore-words-list=damon,uptodate --skip='*.json' \
 	README.md Makefile Documentation configs patches qemu scripts
 step "Readable copies" scripts/export.sh --check
 step "Tables" scripts/bench.sh tables --check
@@ -28,9 +28,9 @@ scripts/kernel/build.sh on "$SCRATCH/series" sparse
 src=$CACHE/trees/series/src
 lock series
 
-# The sender signs off, and MAINTAINERS does cover the new files.
+# The sender signs off, MAINTAINERS does cover the new files, and the base has no history.
 checkpatch=("$src/scripts/checkpatch.pl" --root "$src" --quiet --strict --no-signoff
-	--ignore FILE_PATH_CHANGES)
+	--ignore "FILE_PATH_CHANGES,UNKNOWN_COMMIT_ID")
 # Inside a git checkout it would take the patches for source files, and leave a cache file.
 cp patches/*.patch "$SCRATCH"
 # The usual layout of a TRACE_EVENT() draws two of the strict checks.
