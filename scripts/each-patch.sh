@@ -9,7 +9,7 @@ always="refault_without_cgroup new_set_replaces_stale.anon"
 
 "$TOP/scripts/lib/packages.sh" build boot
 mkdir "$SCRATCH/root"
-"$TOP/scripts/kernel/build.sh" on "$SCRATCH/root" selftests
+"$TOP/scripts/kernel/build.sh" on "$SCRATCH/root/tip" selftests
 logs=$(new_out_dir each-patch)
 
 count=0 failed=0
@@ -19,7 +19,8 @@ for patch in "$TOP"/patches/*.patch; do
 		"$TOP/scripts/kernel/build.sh" "$count" "$SCRATCH/root" selftests
 	fi
 	added=$(sed -En 's/^\+\t\{ "([a-z_]+)", \1,.*/.\1./p' "$patch" | xargs)
-	echo "exec /kselftest/workingset/test_workingset $always $added" >"$SCRATCH/job"
+	echo "/tip/kselftest/workingset/test_workingset $always || exit" >"$SCRATCH/job"
+	[[ -z $added ]] || echo "exec /kselftest/workingset/test_workingset $added" >>"$SCRATCH/job"
 	if "$TOP/qemu/boot.sh" --memory 1792 --root "$SCRATCH/root" \
 		"$SCRATCH/bzImage" "$SCRATCH/job" "$logs/$count"; then
 		echo "ok ${patch##*/}"
