@@ -292,7 +292,7 @@ static void loop_shares_pressure(enum kind kind)
 
 const struct test balance_tests[] = {
 	{ "loop_mostly_hits", loop_mostly_hits, FILE_KINDS },
-	{ "loop_is_no_pressure", loop_is_no_pressure, ONLY(READ) },
+	{ "loop_is_no_pressure", loop_is_no_pressure, FILE_KINDS },
 	{ "loop_beside_hot_anon", loop_beside_hot_anon, ONLY(READ) },
 	{ "readahead_survives_loop", readahead_survives_loop, ONLY(READ) },
 	{ "follower_keeps_hitting", follower_keeps_hitting, ONLY(READ), .lru_gen_only = true },

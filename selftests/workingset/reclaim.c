@@ -177,6 +177,58 @@ static void text_survives_stream(enum kind kind)
 		     text.pages / 100 * 95, text.pages);
 }
 
+/*
+ * Have a victim that was read @reads times come back soon, beside two active
+ * sets, and then make room for a stream. Check how much of each set is left.
+ */
+static void check_challenge(int reads, long idle_min, long idle_max)
+{
+	const char *group = limited_group(LIMIT);
+	struct region stream, victim, idle, used;
+
+	/* The hand's first lap waits for the inactive list to turn over. */
+	group_enter(group);
+	stream = region_create(READ, 2 * LIMIT, 0);
+	region_touch(&stream, 1);
+	region_destroy(&stream);
+
+	victim = region_create(READ, PERCENT(7), 0);
+	region_touch(&victim, reads);
+	group_leave();
+	region_evict(&victim, group);
+	group_enter(group);
+	stream = region_create(READ, PERCENT(11), 0);
+	region_touch(&stream, 1);
+	group_leave();
+	region_evict(&stream, group);
+
+	group_enter(group);
+	used = region_create(READ, PERCENT(19), 0);
+	idle = region_create(READ, PERCENT(19), 0);
+	stream = region_create(READ, PERCENT(90), 0);
+	region_touch(&used, 3);
+	region_touch(&idle, 2);
+	region_touch_range(&stream, 0, PERCENT(45));
+	region_touch(&victim, 1);
+	region_touch_range(&stream, PERCENT(45), PERCENT(35));
+
+	expect_range("the used set's resident size", region_resident(&used),
+		     used.pages - SLACK, used.pages);
+	expect_range("the idle set's resident size", region_resident(&idle), idle_min, idle_max);
+}
+
+/* A challenge takes the active pages that are idle, and leaves those in use. */
+static void hand_takes_idle_only(enum kind kind)
+{
+	check_challenge(1, 0, PERCENT(2));
+}
+
+/* The return of a workingset that was cut short is no reason to cut off more. */
+static void thrashing_is_no_challenge(enum kind kind)
+{
+	check_challenge(2, PERCENT(18), PERCENT(19));
+}
+
 /* A large folio that is sent in pieces has been used once. */
 static void pieces_are_one_use(enum kind kind)
 {
@@ -205,6 +257,21 @@ static void rereads_are_no_pressure(enum kind kind)
 	group_leave();
 	expect_range("workingset_restore_file", group_stat(group, "workingset_restore_file"),
 		     0, 4 * file.pages / 20);
+}
+
+/* Under lru_gen, one use of a mapping is enough for PG_workingset, but not for pressure. */
+static void mapped_loop_is_no_pressure(enum kind kind)
+{
+	const char *group = limited_group(LIMIT);
+	struct region loop;
+
+	group_enter(group);
+	loop = region_create(kind, PERCENT(115), 0);
+	region_touch(&loop, 3);
+	group_leave();
+
+	expect_range("workingset_restore_file", group_stat(group, "workingset_restore_file"),
+		     0, group_stat(group, "workingset_refault_file") / 2);
 }
 
 /* A stream in one cgroup leaves its sibling's workingset alone. */
@@ -354,8 +421,13 @@ const struct test reclaim_tests[] = {
 	{ "hot_set_survives_restores", hot_set_survives_restores, ONLY(MAPPED),
 	  .lru_gen_only = true },
 	{ "text_survives_stream", text_survives_stream, ONLY(MAPPED) },
+	{ "hand_takes_idle_only", hand_takes_idle_only, ONLY(READ), .classic_only = true },
+	{ "thrashing_is_no_challenge", thrashing_is_no_challenge, ONLY(READ),
+	  .classic_only = true },
 	{ "pieces_are_one_use", pieces_are_one_use, ONLY(READ), .classic_only = true },
 	{ "rereads_are_no_pressure", rereads_are_no_pressure, ONLY(READ), .lru_gen_only = true },
+	{ "mapped_loop_is_no_pressure", mapped_loop_is_no_pressure, ONLY(MAPPED),
+	  .lru_gen_only = true },
 	{ "stream_spares_sibling", stream_spares_sibling, ONLY(READ) },
 	{ "refaults_challenge_sibling", refaults_challenge_sibling, ONLY(READ) },
 	{ "global_reclaim_below", global_reclaim_below, ONLY(READ) },

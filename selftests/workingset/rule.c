@@ -72,15 +72,14 @@ static void activated_outlives_newer(enum kind kind)
 		     VICTIM_PAGES - SLACK, VICTIM_PAGES);
 }
 
-/* A cgroup without children is judged by its lists as they are, not as last flushed. */
-static void sizes_need_no_flush(enum kind kind)
+static void check_fresh_sizes(enum kind kind, bool from_parent)
 {
 	struct region active, inactive;
 	struct counters counters;
 	struct scene scene;
 
 	scene_create(&scene, kind, VICTIM_PAGES, 0);
-	region_evict(&scene.victim, scene.owner);
+	region_evict(&scene.victim, from_parent ? scene.top : scene.owner);
 	group_leave();
 
 	group_enter(scene.owner);
@@ -93,6 +92,18 @@ static void sizes_need_no_flush(enum kind kind)
 
 	counters_read(scene.owner, &counters);
 	expect_counter(&scene, &counters, ACTIVATE, true);
+}
+
+/* A cgroup without children is judged by its lists as they are, not as last flushed. */
+static void sizes_need_no_flush(enum kind kind)
+{
+	check_fresh_sizes(kind, false);
+}
+
+/* Nor does the refaulting cgroup's part in the sizes of its parent. */
+static void own_part_needs_no_flush(enum kind kind)
+{
+	check_fresh_sizes(kind, true);
 }
 
 /* Anon memory that cannot be swapped out is nothing to compete for. */
@@ -238,8 +249,7 @@ static long pid_refaults(const char *group)
 	return total;
 }
 
-/* The controller hears of a refault even when the generation that it left is gone. */
-static void refaults_reach_pid(enum kind kind)
+static void check_pid(enum kind kind, long sp, long counted)
 {
 	struct scene scene = scene_evicted(kind);
 
@@ -253,11 +263,59 @@ static void refaults_reach_pid(enum kind kind)
 		group_leave();
 		region_evict(&other, scene.top);
 	}
+	evict_pages(scene.top, scene.top, sp, 0);
 	build_lists(scene.top, SHORT_LIST, LONG_LIST);
 
 	group_enter(scene.owner);
 	region_touch(&scene.victim, 1);
-	expect_range("refaulted", pid_refaults(scene.owner), VICTIM_PAGES, VICTIM_PAGES + SLACK);
+	expect_range("refaulted", pid_refaults(scene.owner), counted, counted + SLACK);
+}
+
+/* The controller hears of a refault even when the generation that it left is gone, */
+static void refaults_reach_pid(enum kind kind)
+{
+	check_pid(kind, 1, VICTIM_PAGES);
+}
+
+/* unless it is distant. */
+static void distant_refaults_miss_pid(enum kind kind)
+{
+	check_pid(kind, SHORT_LIST + LONG_LIST, 0);
+}
+
+/* The file pages in the youngest generations of @group */
+static long youngest_file_pages(const char *group)
+{
+	FILE *file = fopen("/sys/kernel/debug/lru_gen", "r");
+	char line[PATH_MAX], path[PATH_MAX];
+	long other_nodes = 0, pages = 0;
+	bool found = false;
+
+	if (!file)
+		skip("needs debugfs");
+
+	/* Each node has a line for each generation, from old to young. */
+	while (fgets(line, sizeof(line), file)) {
+		if (sscanf(line, "memcg %*u %s", path) == 1) {
+			found = !strcmp(path, group + strlen(group_root()));
+		} else if (found && sscanf(line, "%*u %*u %*u %ld", &pages) != 1) {
+			other_nodes += pages;
+			pages = 0;
+		}
+	}
+	fclose(file);
+	return other_nodes + pages;
+}
+
+/* The hand gets to an activated refault last. */
+static void activated_is_youngest(enum kind kind)
+{
+	struct scene scene = scene_evicted(kind);
+
+	build_lists(scene.top, SHORT_LIST, LONG_LIST);
+	expect_verdict(&scene, true);
+	expect_range("the youngest generation", youngest_file_pages(scene.reader),
+		     VICTIM_PAGES - SLACK, VICTIM_PAGES + SLACK);
 }
 
 const struct test rule_tests[] = {
@@ -267,6 +325,7 @@ const struct test rule_tests[] = {
 	{ "long_active_above", long_active_above, ALL_KINDS },
 	{ "activated_outlives_newer", activated_outlives_newer, FILE_KINDS },
 	{ "sizes_need_no_flush", sizes_need_no_flush, ONLY(READ), .classic_only = true },
+	{ "own_part_needs_no_flush", own_part_needs_no_flush, ONLY(READ), .classic_only = true },
 	{ "anon_needs_swap", anon_needs_swap, ONLY(READ) },
 	{ "activations_do_not_tick", activations_do_not_tick, ALL_KINDS },
 	{ "large_folios_tick_by_size", large_folios_tick_by_size, ONLY(READ) },
@@ -278,5 +337,8 @@ const struct test rule_tests[] = {
 	{ "lru_switch_below", lru_switch_below, ONLY(READ) | ONLY(ANON) },
 	{ "lru_switch_above", lru_switch_above, ONLY(READ) | ONLY(ANON) },
 	{ "refaults_reach_pid", refaults_reach_pid, FILE_KINDS, .lru_gen_only = true },
+	{ "distant_refaults_miss_pid", distant_refaults_miss_pid, ONLY(READ),
+	  .lru_gen_only = true },
+	{ "activated_is_youngest", activated_is_youngest, FILE_KINDS, .lru_gen_only = true },
 	{}
 };
