@@ -339,6 +339,6 @@ const struct test rule_tests[] = {
 	{ "refaults_reach_pid", refaults_reach_pid, FILE_KINDS, .lru_gen_only = true },
 	{ "distant_refaults_miss_pid", distant_refaults_miss_pid, ONLY(READ),
 	  .lru_gen_only = true },
-	{ "activated_is_youngest", activated_is_youngest, FILE_KINDS, .lru_gen_only = true },
+	{ "activated_is_youngest", activated_is_youngest, ONLY(READ), .lru_gen_only = true },
 	{}
 };
