@@ -61,7 +61,7 @@ struct scene scene_evicted_hot(enum kind kind)
 	} else {
 		/* Page table accesses only count when reclaim comes across them. */
 		group_enter(scene.owner);
-		for (int i = 0; i < 4; i++) {
+		for (int round = 0, left = 4; left && round < 32; round++, left--) {
 			struct region decoy = region_create(kind, VICTIM_PAGES, 0);
 
 			region_touch(&decoy, 1);
@@ -69,6 +69,9 @@ struct scene scene_evicted_hot(enum kind kind)
 				region_flush_tlb(&scene.victim, PROT_READ | PROT_WRITE);
 				region_touch(&scene.victim, 1);
 				group_reclaim(scene.top, 32);
+				/* Pages that reclaim took too early have to start over. */
+				if (region_resident(&scene.victim) < VICTIM_PAGES - SLACK / 2)
+					left = 5;
 			}
 			region_destroy(&decoy);
 		}
