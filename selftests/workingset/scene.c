@@ -59,9 +59,20 @@ struct scene scene_evicted_hot(enum kind kind)
 		/* Two reads are enough for the classic LRU, five for lru_gen. */
 		region_touch(&scene.victim, 5);
 	} else {
+		const char *group = group_create(scene.top, "ballast");
+		struct region ballast;
+
+		/* What reclaim takes too early keeps PG_workingset only if "top" is large. */
+		group_set(group, "memory.min", 8 * MARGIN);
+		group_enter(group);
+		ballast = region_create(SHMEM, 6 * MARGIN, 0);
+		region_touch(&ballast, 2);
+		group_leave();
+		group_stat(scene.top, "file");
+
 		/* Page table accesses only count when reclaim comes across them. */
 		group_enter(scene.owner);
-		for (int round = 0, left = 4; left && round < 32; round++, left--) {
+		for (int i = 0; i < 4; i++) {
 			struct region decoy = region_create(kind, VICTIM_PAGES, 0);
 
 			region_touch(&decoy, 1);
@@ -69,14 +80,12 @@ struct scene scene_evicted_hot(enum kind kind)
 				region_flush_tlb(&scene.victim, PROT_READ | PROT_WRITE);
 				region_touch(&scene.victim, 1);
 				group_reclaim(scene.top, 32);
-				/* Pages that reclaim took too early have to start over. */
-				if (region_resident(&scene.victim) < VICTIM_PAGES - SLACK / 2)
-					left = 5;
 			}
 			region_destroy(&decoy);
 		}
 		region_touch(&scene.victim, 1);
 		group_leave();
+		region_destroy(&ballast);
 	}
 	region_evict(&scene.victim, scene.top);
 	return scene;
