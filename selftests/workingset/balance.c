@@ -83,6 +83,34 @@ static void loop_is_no_pressure(enum kind kind)
 		     0, 15 * loop.pages / 20);
 }
 
+static long skewed_below(long limit)
+{
+	for (int i = 0; i < 3; i++)
+		limit = random() % limit + 1;
+	return limit - 1;
+}
+
+/* Making room for a few other pages does not cost the loop all that is ahead of it. */
+static void loop_beside_lookups(enum kind kind)
+{
+	const char *group = enter_limited_group();
+	struct region loop = settled_loop(kind, SHORT_LOOP);
+	struct region table = region_create(kind, LIMIT, 0);
+	long misses = 0;
+
+	for (int pass = 0; pass < 6; pass++) {
+		for (long first = 0; first + STEP <= loop.pages; first += STEP) {
+			misses += run_step(&loop, first);
+			for (int i = 0; i < STEP / 2; i++)
+				region_touch_range(&table, skewed_below(table.pages), 1);
+		}
+	}
+	group_leave();
+	expect_range("the misses of a pass", misses / 6, 0, loop.pages / 2);
+	expect_range("workingset_restore_file", group_stat(group, "workingset_restore_file"),
+		     0, loop.pages / 3);
+}
+
 /* A loop that would fit if it were not for anon memory in use gains as well. */
 static void loop_beside_hot_anon(enum kind kind)
 {
@@ -99,7 +127,7 @@ static void loop_beside_hot_anon(enum kind kind)
 			region_touch_range(&anon, random() % (anon.pages / STEP) * STEP, STEP);
 		}
 	}
-	expect_range("the misses of a pass", misses / 8, 0, loop.pages / 4 * 3);
+	expect_range("the misses of a pass", misses / 8, 0, loop.pages / 2);
 }
 
 /* The queue stays long enough for readahead, here of an eighth of memory. */
@@ -136,6 +164,25 @@ static void follower_keeps_hitting(enum kind kind)
 	expect_range("the follower's misses in a pass", misses / 4, 0, end / 4);
 }
 
+/* Nor one that reads each piece again, from just beyond the shortest queue. */
+static void second_read_keeps_hitting(enum kind kind)
+{
+	const long piece = PERCENT(5) / STEP * STEP;
+	long misses = 0, pieces;
+	struct region loop;
+
+	enter_limited_group();
+	loop = settled_loop(kind, 3 * LIMIT);
+	pieces = loop.pages / piece;
+
+	for (long i = 0; i < 2 * pieces; i++) {
+		for (int again = 0; again < 2; again++)
+			for (long first = 0; first < piece; first += STEP)
+				misses += run_step(&loop, i % pieces * piece + first) * again;
+	}
+	expect_range("the second reads that miss in a pass", misses / 2, 0, loop.pages / 10);
+}
+
 /* Once the loop is over, a new set that fits is read at most twice, */
 static void new_set_follows_loop(enum kind kind)
 {
@@ -157,6 +204,19 @@ static void old_set_follows_loop(enum kind kind)
 	run_passes(&old, 1);
 	settled_loop(kind, LONG_LOOP);
 	expect_range("the misses in six passes", 6 * run_passes(&old, 6), 0, 3 * old.pages);
+}
+
+/* A set that is out of use is not held in place of a loop. */
+static void loop_replaces_idle_set(enum kind kind)
+{
+	struct region idle, loop;
+
+	enter_limited_group();
+	idle = region_create(kind, PERCENT(90), 0);
+	run_passes(&idle, 3);
+	loop = region_create(kind, LONG_LOOP, 0);
+	run_passes(&loop, 6);
+	expect_range("the idle set's resident size", region_resident(&idle), 0, PERCENT(5));
 }
 
 /* A sibling that is used now and then keeps its cache. */
@@ -293,11 +353,14 @@ static void loop_shares_pressure(enum kind kind)
 const struct test balance_tests[] = {
 	{ "loop_mostly_hits", loop_mostly_hits, FILE_KINDS },
 	{ "loop_is_no_pressure", loop_is_no_pressure, FILE_KINDS },
+	{ "loop_beside_lookups", loop_beside_lookups, ONLY(READ) },
 	{ "loop_beside_hot_anon", loop_beside_hot_anon, ONLY(READ) },
 	{ "readahead_survives_loop", readahead_survives_loop, ONLY(READ) },
 	{ "follower_keeps_hitting", follower_keeps_hitting, ONLY(READ), .lru_gen_only = true },
+	{ "second_read_keeps_hitting", second_read_keeps_hitting, ONLY(READ) },
 	{ "new_set_follows_loop", new_set_follows_loop, ONLY(READ) },
 	{ "old_set_follows_loop", old_set_follows_loop, ONLY(READ) },
+	{ "loop_replaces_idle_set", loop_replaces_idle_set, ONLY(READ) },
 	{ "loop_spares_sibling", loop_spares_sibling, ONLY(READ), .classic_only = true },
 	{ "loop_yields_to_sibling", loop_yields_to_sibling, ONLY(READ) },
 	{ "stream_stays_inactive", stream_stays_inactive, ONLY(READ) },

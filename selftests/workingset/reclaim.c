@@ -4,6 +4,7 @@
  * pressure. Progress is watched with mincore(), since reading memory.stat
  * would refresh the statistics that the kernel has to keep fresh by itself.
  */
+#include <fcntl.h>
 #include <limits.h>
 #include <sys/mman.h>
 
@@ -412,6 +413,40 @@ static void global_reclaim_above(enum kind kind)
 	expect_counter(&scene, &counters, ACTIVATE, false);
 }
 
+/* The challenge that activated readahead raises does not take it before it is read. */
+static void activated_readahead_survives(enum kind kind)
+{
+	const char *group = limited_group(LIMIT);
+	struct region stream, victim, active;
+
+	/* The hand's first lap waits for the inactive list to turn over. */
+	group_enter(group);
+	stream = region_create(READ, 2 * LIMIT, LARGE);
+	region_touch(&stream, 1);
+	region_destroy(&stream);
+
+	victim = region_create(kind, PERCENT(10), 0);
+	region_touch(&victim, 1);
+	group_leave();
+	region_evict(&victim, group);
+
+	group_enter(group);
+	stream = region_create(READ, LIMIT, LARGE);
+	active = region_create(SHMEM, PERCENT(25), 0);
+	region_touch(&active, 2);
+	region_touch_range(&stream, 0, PERCENT(55));
+
+	for (long page = 0; page < victim.pages; page++)
+		must(!readahead(victim.fd, page * page_size, page_size));
+	region_touch_range(&stream, PERCENT(55), PERCENT(30));
+	group_leave();
+
+	expect_range("workingset_activate_file", group_stat(group, "workingset_activate_file"),
+		     victim.pages - SLACK, LONG_MAX);
+	expect_range("the readahead's resident size", region_resident(&victim),
+		     victim.pages - SLACK, victim.pages);
+}
+
 const struct test reclaim_tests[] = {
 	{ "new_set_replaces_stale", new_set_replaces_stale, ALL_KINDS },
 	{ "new_set_replaces_stale_large", new_set_replaces_stale_large, ONLY(READ) },
@@ -432,5 +467,7 @@ const struct test reclaim_tests[] = {
 	{ "refaults_challenge_sibling", refaults_challenge_sibling, ONLY(READ) },
 	{ "global_reclaim_below", global_reclaim_below, ONLY(READ) },
 	{ "global_reclaim_above", global_reclaim_above, ONLY(READ) },
+	{ "activated_readahead_survives", activated_readahead_survives, ONLY(READ),
+	  .lru_gen_only = true },
 	{}
 };

@@ -79,10 +79,7 @@ static void report_old_refaults_count(enum kind kind)
 	file = region_create(kind, PERCENT(25), 0);
 	region_touch(&file, 1);
 	stream = region_create(READ, 3 * LIMIT, 0);
-	region_touch_range(&stream, 0, PERCENT(70));
-	/* A cgroup whose statistics still say that it is empty loses its shadows. */
-	group_stat(group, "file");
-	region_touch_range(&stream, PERCENT(70), stream.pages - PERCENT(70));
+	region_touch(&stream, 1);
 
 	gone = file.pages - region_resident(&file);
 	expect_range("the file's evicted size", gone, file.pages / 2, file.pages);
@@ -105,11 +102,7 @@ static void report_shadows_survive(enum kind kind)
 	lock_all_but(MIB(128));
 
 	loop = region_create(kind, MIB(384), 0);
-	region_touch_range(&loop, 0, MIB(64));
-	/* A cgroup whose statistics still say that it is empty loses its shadows. */
-	if (group)
-		group_stat(group, "file");
-	region_touch_range(&loop, MIB(64), loop.pages - MIB(64));
+	region_touch(&loop, 1);
 	refaults = read_vmstat("workingset_refault_file");
 	for (long first = 0; first < loop.pages; first += MIB(1)) {
 		struct region part = { .map = loop.map + first * page_size, .pages = MIB(1) };

@@ -307,7 +307,7 @@ static long youngest_file_pages(const char *group)
 	return other_nodes + pages;
 }
 
-/* The hand gets to an activated refault last. */
+/* What a page fault activates is not taken for old before the aging has seen it. */
 static void activated_is_youngest(enum kind kind)
 {
 	struct scene scene = scene_evicted(kind);
@@ -339,6 +339,6 @@ const struct test rule_tests[] = {
 	{ "refaults_reach_pid", refaults_reach_pid, FILE_KINDS, .lru_gen_only = true },
 	{ "distant_refaults_miss_pid", distant_refaults_miss_pid, ONLY(READ),
 	  .lru_gen_only = true },
-	{ "activated_is_youngest", activated_is_youngest, ONLY(READ), .lru_gen_only = true },
+	{ "activated_is_youngest", activated_is_youngest, ONLY(MAPPED), .lru_gen_only = true },
 	{}
 };
