@@ -189,6 +189,7 @@ static void check_challenge(int reads, long idle_min, long idle_max)
 
 	/* The hand's first lap waits for the inactive list to turn over. */
 	group_enter(group);
+	keep_shadows(PERCENT(20));
 	stream = region_create(READ, 2 * LIMIT, 0);
 	region_touch(&stream, 1);
 	region_destroy(&stream);
@@ -413,32 +414,53 @@ static void global_reclaim_above(enum kind kind)
 	expect_counter(&scene, &counters, ACTIVATE, false);
 }
 
+/* lru_gen favors pages that are read() as soon as they arrive, so read these ahead. */
+static void read_ahead(struct region *region, long first, long pages)
+{
+	for (long page = first; page < first + pages; page++)
+		must(!readahead(region->fd, page * page_size, page_size));
+}
+
+/* Use @hot, and read the next twentieth of the limit of @stream */
+static void stream_step(struct region *hot, struct region *stream, long *next)
+{
+	region_flush_tlb(hot, PROT_READ);
+	region_touch(hot, 1);
+	must(*next + PERCENT(5) <= stream->pages);
+	read_ahead(stream, *next, PERCENT(5));
+	region_touch_range(stream, *next, PERCENT(5));
+	*next += PERCENT(5);
+}
+
 /* The challenge that activated readahead raises does not take it before it is read. */
 static void activated_readahead_survives(enum kind kind)
 {
 	const char *group = limited_group(LIMIT);
-	struct region stream, victim, active;
+	struct region hot, stream, victim;
+	long next = 0;
 
-	/* The hand's first lap waits for the inactive list to turn over. */
 	group_enter(group);
-	stream = region_create(READ, 2 * LIMIT, LARGE);
-	region_touch(&stream, 1);
+	hot = region_create(MAPPED, PERCENT(16), 0);
+	stream = region_create(READ, 4 * LIMIT, 0);
+	victim = region_create(kind, PERCENT(5), 0);
+
+	/* Have the aging find the hot set, so that there is an active list to fit in. */
+	region_touch(&hot, 3);
+	for (long first = 0; first < 2 * LIMIT; first += PERCENT(5)) {
+		region_touch_range(&stream, first, PERCENT(5));
+		region_flush_tlb(&hot, PROT_READ);
+		region_touch(&hot, 1);
+	}
 	region_destroy(&stream);
+	stream = region_create(READ, 4 * LIMIT, 0);
 
-	victim = region_create(kind, PERCENT(10), 0);
-	region_touch(&victim, 1);
-	group_leave();
-	region_evict(&victim, group);
+	read_ahead(&victim, 0, victim.pages);
+	while (region_resident(&victim))
+		stream_step(&hot, &stream, &next);
 
-	group_enter(group);
-	stream = region_create(READ, LIMIT, LARGE);
-	active = region_create(SHMEM, PERCENT(25), 0);
-	region_touch(&active, 2);
-	region_touch_range(&stream, 0, PERCENT(55));
-
-	for (long page = 0; page < victim.pages; page++)
-		must(!readahead(victim.fd, page * page_size, page_size));
-	region_touch_range(&stream, PERCENT(55), PERCENT(30));
+	read_ahead(&victim, 0, victim.pages);
+	for (int i = 0; i < 5; i++)
+		stream_step(&hot, &stream, &next);
 	group_leave();
 
 	expect_range("workingset_activate_file", group_stat(group, "workingset_activate_file"),
