@@ -14,7 +14,8 @@ step "shellcheck" shellcheck -x "${shell[@]}"
 step "flake8" /usr/bin/python3 -m flake8 scripts
 step "mypy" /usr/bin/python3 -m mypy --strict --ignore-missing-imports \
 	--cache-dir "$CACHE/mypy" scripts/bench
-step "codespell" codespell --ignore-words-list=damon,uptodate --skip='*.json' \
+# The line that starts a patch's hunk is cut off in the middle of a word.
+step "codespell" codespell --ignore-words-list=damon,uptodate --skip='*.json' --ignore-regex='^@@ .*' \
 	README.md Makefile Documentation configs patches qemu scripts
 step "Readable copies" scripts/export.sh --check
 step "Tables" scripts/bench.sh tables --check
