@@ -71,7 +71,32 @@ static void loop_mostly_hits(enum kind kind)
 	settled_loop(kind, SHORT_LOOP);
 }
 
-/* That the rest of it refaults is not thrashing. */
+/* So does one that misses memory by so little that it looks like two close readers, */
+static void tight_loop_mostly_hits(enum kind kind)
+{
+	struct region loop;
+
+	enter_limited_group();
+	loop = region_create(kind, PERCENT(105), 0);
+	run_passes(&loop, 4);
+	expect_range("the misses of a pass", run_passes(&loop, 4), 0, PERCENT(15));
+}
+
+/* and one that used to fit, and whose pages all come back as workingset. */
+static void squeezed_loop_mostly_hits(enum kind kind)
+{
+	const char *group = limited_group(2 * LIMIT);
+	struct region loop;
+
+	group_enter(group);
+	loop = region_create(kind, PERCENT(120), 0);
+	run_passes(&loop, 3);
+	group_set(group, "memory.max", LIMIT);
+	run_passes(&loop, 4);
+	expect_range("the misses of a pass", run_passes(&loop, 4), 0, PERCENT(45));
+}
+
+/* That the rest of a loop refaults is not thrashing. */
 static void loop_is_no_pressure(enum kind kind)
 {
 	const char *group = enter_limited_group();
@@ -204,6 +229,18 @@ static void old_set_follows_loop(enum kind kind)
 	run_passes(&old, 1);
 	settled_loop(kind, LONG_LOOP);
 	expect_range("the misses in six passes", 6 * run_passes(&old, 6), 0, 3 * old.pages);
+}
+
+/* A loop settles even if it begins in a cgroup that another has just left. */
+static void loop_follows_loop(enum kind kind)
+{
+	const char *parent = limited_group(LIMIT);
+	struct region first;
+
+	group_enter(group_create(parent, "loop"));
+	first = settled_loop(kind, SHORT_LOOP);
+	region_evict(&first, parent);
+	settled_loop(kind, PERCENT(125));
 }
 
 /* A set that is out of use is not held in place of a loop. */
@@ -352,6 +389,8 @@ static void loop_shares_pressure(enum kind kind)
 
 const struct test balance_tests[] = {
 	{ "loop_mostly_hits", loop_mostly_hits, FILE_KINDS },
+	{ "tight_loop_mostly_hits", tight_loop_mostly_hits, ONLY(READ) },
+	{ "squeezed_loop_mostly_hits", squeezed_loop_mostly_hits, FILE_KINDS },
 	{ "loop_is_no_pressure", loop_is_no_pressure, FILE_KINDS },
 	{ "loop_beside_lookups", loop_beside_lookups, ONLY(READ) },
 	{ "loop_beside_hot_anon", loop_beside_hot_anon, ONLY(READ) },
@@ -360,6 +399,7 @@ const struct test balance_tests[] = {
 	{ "second_read_keeps_hitting", second_read_keeps_hitting, ONLY(READ) },
 	{ "new_set_follows_loop", new_set_follows_loop, ONLY(READ) },
 	{ "old_set_follows_loop", old_set_follows_loop, ONLY(READ) },
+	{ "loop_follows_loop", loop_follows_loop, ONLY(READ) },
 	{ "loop_replaces_idle_set", loop_replaces_idle_set, ONLY(READ) },
 	{ "loop_spares_sibling", loop_spares_sibling, ONLY(READ), .classic_only = true },
 	{ "loop_yields_to_sibling", loop_yields_to_sibling, ONLY(READ) },

@@ -14,8 +14,8 @@
 #define __NR_cachestat	451
 #endif
 
-/* With these lists, THROTTLED and FAR are in the two halves of the SP that fit. */
-#define ACTIVE		(6 * MARGIN)
+/* With these lists, THROTTLED and FAR are on either side of a third of what fits. */
+#define ACTIVE		(9 * MARGIN)
 #define INACTIVE	(1 * MARGIN)
 #define THROTTLED	(2 * MARGIN)
 #define FAR		(4 * MARGIN)
@@ -100,7 +100,7 @@ static void restore_throttled(enum kind kind)
 	check_restore(scene_evicted_hot(kind), THROTTLED, false, true);
 }
 
-/* From the far half of what fits, only anon pages are restored. */
+/* From beyond a third of what fits, only anon pages are restored. */
 static void no_restore_far(enum kind kind)
 {
 	struct scene scene = scene_evicted_hot(kind);

@@ -194,12 +194,12 @@ static void check_challenge(int reads, long idle_min, long idle_max)
 	region_touch(&stream, 1);
 	region_destroy(&stream);
 
-	victim = region_create(READ, PERCENT(7), 0);
+	victim = region_create(READ, PERCENT(6), 0);
 	region_touch(&victim, reads);
 	group_leave();
 	region_evict(&victim, group);
 	group_enter(group);
-	stream = region_create(READ, PERCENT(11), 0);
+	stream = region_create(READ, PERCENT(8), 0);
 	region_touch(&stream, 1);
 	group_leave();
 	region_evict(&stream, group);
@@ -210,9 +210,9 @@ static void check_challenge(int reads, long idle_min, long idle_max)
 	stream = region_create(READ, PERCENT(90), 0);
 	region_touch(&used, 3);
 	region_touch(&idle, 2);
-	region_touch_range(&stream, 0, PERCENT(45));
+	region_touch_range(&stream, 0, PERCENT(16));
 	region_touch(&victim, 1);
-	region_touch_range(&stream, PERCENT(45), PERCENT(35));
+	region_touch_range(&stream, PERCENT(16), PERCENT(65));
 
 	expect_range("the used set's resident size", region_resident(&used),
 		     used.pages - SLACK, used.pages);
