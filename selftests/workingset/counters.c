@@ -203,6 +203,17 @@ static void large_folios(enum kind kind)
 	expect_verdict(&scene, true);
 }
 
+/* Timestamps can have as few as 14 bits, but distances are not cut to that. */
+static void distance_does_not_wrap(enum kind kind)
+{
+	const long active = (1 << 14) + MARGIN;
+	struct scene scene = scene_evicted(kind);
+
+	evict_pages(scene.top, scene.top, active + 4 * MARGIN, 0);
+	build_lists(scene.top, active, INACTIVE + 6 * MARGIN);
+	expect_verdict(&scene, false);
+}
+
 /* Nodes that hold nothing but shadows are counted until a page returns to them. */
 static void shadow_nodes(enum kind kind)
 {
@@ -348,6 +359,7 @@ const struct test counter_tests[] = {
 	{ "restore_without_active", restore_without_active, FILE_KINDS },
 	{ "restore_without_swap", restore_without_swap, ONLY(ANON) | ONLY(SHMEM) },
 	{ "large_folios", large_folios, ONLY(MAPPED) | ONLY(ANON) },
+	{ "distance_does_not_wrap", distance_does_not_wrap, ONLY(READ), .classic_only = true },
 	{ "shadow_nodes", shadow_nodes, FILE_KINDS },
 	{ "shadow_node_reclaim", shadow_node_reclaim, ONLY(READ) },
 	{ "cachestat_throttled", cachestat_throttled, FILE_KINDS | ONLY(SHMEM) },
