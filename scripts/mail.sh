@@ -65,8 +65,11 @@ kgit -C "$REPO" format-patch -q "${options[@]}" -o "$SCRATCH/mail" "$tip~$((end 
 cover=(mail/*0000-cover-letter.patch)
 subject=$(sed -n '1s/^Subject: //p' "$letter")
 [[ $subject ]] || bad_input "${letter#"$TOP"/} has to start with a 'Subject: ' line"
-# Each letter ends in what was tested, and how the patches were written.
-{ tail -n +3 "$letter" && echo && cat "$TOP/patches/cover-letter-end.txt"; } >blurb
+tail -n +3 "$letter" >blurb
+for section in background end; do
+	[[ ${PART:-}/$section != fixes/background ]] || continue
+	{ echo && cat "$TOP/patches/cover-letter-$section.txt"; } >>blurb
+done
 text=$(sed -e '/^\*\*\* BLURB HERE \*\*\*$/ { r blurb' -e 'd }' "${cover[0]}")
 echo "${text/'*** SUBJECT HERE ***'/"$subject"}" >"${cover[0]}"
 

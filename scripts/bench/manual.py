@@ -43,6 +43,13 @@ def losses(variables: str, pairs: list[Pair], kernel: str) -> str:
     return table(variables, grid)
 
 
+def false_pressure(pairs: list[Pair], kernel: str) -> str:
+    grid = tables.false_pressure(pairs, kernel)
+    if grid[1:]:
+        return layout.markdown(grid)
+    return "No saved job restores more than its limit.\n"
+
+
 def blocks(series: list[Pair], model: list[Pair]) -> dict[str, str]:
     """What goes between each name's markers"""
     found = {name: table(*item)
@@ -51,6 +58,8 @@ def blocks(series: list[Pair], model: list[Pair]) -> dict[str, str]:
         found["others"] += f"\n{textwrap.fill(felt.LEGEND, 79)}\n"
     return found | {
         "losses": losses("SET=full", series, "series"),
+        "restores": false_pressure(series, "series"),
+        "model-restores": false_pressure(model, "model"),
         "model": table("SERIES=model SET=everyday",
                        tables.of_the_model(model)),
         "model-losses": losses("SERIES=model SET=full", model, "model"),
@@ -69,13 +78,13 @@ def fill_page(name: str, known: dict[str, str]) -> str:
     return MARKED.sub(fill, (TOP / name).read_text())
 
 
-def letter_reads(pairs: list[Pair]) -> list[str]:
+def letter_reads(pairs: list[Pair], kernel: str) -> list[str]:
     rows = [[name, *cells] for name, _, *cells in tables.cover(pairs)[1:]]
     if not rows:
         return []
     lines = layout.text([
         ["", *(cell for lru in LRUS for cell in (lru, "", ""))],
-        ["", *["mainline", "series", ""] * len(LRUS)], *rows], gap=1)
+        ["", *["mainline", kernel, ""] * len(LRUS)], *rows], gap=1)
     if tables.public(pairs) or tables.long(pairs):
         lines += ["", *textwrap.wrap(catalog.CREDIT, 72)]
     return lines
@@ -90,9 +99,9 @@ def letter_losses(pairs: list[Pair]) -> list[str]:
     return textwrap.wrap(no_losses(pairs), 72) if pairs else []
 
 
-def fill_letter(name: str, pairs: list[Pair]) -> str:
+def fill_letter(name: str, pairs: list[Pair], kernel: str) -> str:
     text = (TOP / name).read_text()
-    for caption, lines in ((READS_CAPTION, letter_reads(pairs)),
+    for caption, lines in ((READS_CAPTION, letter_reads(pairs, kernel)),
                            (LOSSES_CAPTION, letter_losses(pairs))):
         match = re.search(rf"{re.escape(caption)}\n((?:\n*  .*\n)*)", text)
         if not match:
@@ -110,7 +119,7 @@ def update(check: bool) -> int:
     pairs = saved.pairs()
     known = blocks(pairs["series"], pairs["model"])
     texts = {TOP / name: fill_page(name, known) for name in PAGES}
-    texts |= {TOP / name: fill_letter(name, pairs[kernel])
+    texts |= {TOP / name: fill_letter(name, pairs[kernel], kernel)
               for name, kernel in LETTERS.items()}
     figures = {saved.FOLDER / f"{name}.png": panels
                for name, panels in plots.figures(pairs["series"]).items()}

@@ -168,6 +168,16 @@ def others(pairs: list[Pair]) -> Grid:
               for pair in pick(pairs, cases))]
 
 
+def false_pressure(pairs: list[Pair], kernel: str = "series") -> Grid:
+    """The jobs, in any setting, that restore more than their limit"""
+    return [["", "LRU", "restores: mainline", kernel, "limit"],
+            *([label(pair), pair.base.lru,
+               *(f"{pages:,.0f}" for pages in (
+                   pair.base.mean_of("restores"), pair.new.mean_of("restores"),
+                   felt.restore_limit(pair)))]
+              for pair in pairs if felt.restores_too_much(pair))]
+
+
 def losses(pairs: list[Pair], kernel: str = "series") -> Grid:
     lost = sorted((part for part in all_parts(pairs) if part.loses),
                   key=lambda part: -part.ratio)

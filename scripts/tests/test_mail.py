@@ -100,6 +100,7 @@ def test_sets_add_up_to_the_series(tree):
         assert f"0/{len(patches)}] " in cover["Subject"]
         assert text.count("prerequisite-patch-id:") == len(found)
         assert "large language model" in text
+        assert ("MGLRU-FG" in text) == (part != "fixes")
         titles.update(subjects([cover]))
         found += subjects(patches)
     assert found == wanted

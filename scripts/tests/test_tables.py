@@ -28,10 +28,12 @@ class Manual:
         self.folder = top / "Documentation/results"
 
     def save(self, name, workloads, reads, phase_reads=50_000,
-             lrus=("classic", "lru_gen"), setting="", **fields):
+             lrus=("classic", "lru_gen"), setting="", restores=100,
+             **fields):
         kernel = name.rpartition("-")[2]
-        sample = Sample(reads, 0, 0, phase_reads=phase_reads, restores=100,
-                        stall_us=reads, unreclaimable_pages=4096)
+        sample = Sample(reads, 0, 0, phase_reads=phase_reads,
+                        restores=restores, stall_us=reads,
+                        unreclaimable_pages=4096)
         rows = [Result(case.workload, case.setting, case.memory_mib, lru, "a",
                        500_000, 100_000, 300_000, [sample],
                        50_000 * (case.workload == TWO_PHASES), 120_000,
@@ -73,8 +75,8 @@ def manual(project):
     shutil.copy(TOP / PAGES[0], project)
     (project / PAGES[1]).write_text("".join(
         f"<!-- table: {name} -->\nold\n<!-- end -->\n" for name in
-        "everyday others standard long peers settings model losses plots"
-        .split()))
+        "everyday others standard long peers settings model losses plots "
+        "restores model-restores".split()))
     for letter in PAGES[2:]:
         (project / letter).write_text(
             "Pages read, on mainline and with the series:\n\n  old\n\n  old\n"
@@ -128,6 +130,18 @@ def test_second_phases_and_losses(manual):
         "| loop3 | classic | 2.00 | 2.12 | +6% | +6% |"]
     assert "second phase lru_gen +299% +299% loop3 classic +6%" in (
         manual.letter())
+
+
+def test_jobs_that_restore_too_much_are_listed(manual):
+    manual.save("a-mainline", ["cat"], 200_000)
+    manual.save("a-series", ["cat"], 200_000, restores=10_126)
+    manual.save("a-model", ["cat"], 200_000, restores=10_125)
+    manual.update()
+
+    assert manual.block("restores").splitlines()[2:] == [
+        f"| cat | {lru} | 100 | 10,126 | 10,125 |"
+        for lru in ("classic", "lru_gen")]
+    assert manual.block("model-restores").startswith("No saved job")
 
 
 def test_what_has_no_run_is_left_out(manual):
