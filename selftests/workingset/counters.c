@@ -269,23 +269,33 @@ static void shadow_node_reclaim(enum kind kind)
 		     0, nodes - reclaimed + SLACK);
 }
 
-static void check_cachestat(enum kind kind, long sp, long inactive, bool recent)
+struct file_stat {
+	uint64_t cache, dirty, writeback, evicted, recently_evicted;
+};
+
+static struct file_stat region_cachestat(struct region *region)
 {
-	struct {
-		uint64_t cache, dirty, writeback, evicted, recently_evicted;
-	} stat;
 	uint64_t whole_file[2] = {};
-	struct scene scene = scene_evicted(kind);
-	struct counters counters;
+	struct file_stat stat;
 
 	if (syscall(__NR_cachestat, -1, NULL, NULL, 0) && errno != EBADF)
 		skip("needs cachestat(): %m");
+	must(!syscall(__NR_cachestat, region->fd, whole_file, &stat, 0));
+	return stat;
+}
+
+static void check_cachestat(enum kind kind, long sp, long inactive, bool recent)
+{
+	struct scene scene = scene_evicted(kind);
+	struct counters counters;
+
 	evict_pages(scene.top, scene.top, sp, 0);
 	build_lists(scene.top, ACTIVE, inactive);
 
 	/* Were a query to advance the clock, the answer would change. */
 	for (int i = 0; i < 2 * DISTANT / VICTIM_PAGES; i++) {
-		must(!syscall(__NR_cachestat, scene.victim.fd, whole_file, &stat, 0));
+		struct file_stat stat = region_cachestat(&scene.victim);
+
 		expect_range("nr_evicted", stat.evicted, VICTIM_PAGES, VICTIM_PAGES);
 		expect_range("nr_recently_evicted", stat.recently_evicted,
 			     recent * VICTIM_PAGES, recent * VICTIM_PAGES);
@@ -313,6 +323,26 @@ static void cachestat_distant(enum kind kind)
 static void cachestat_knows_type(enum kind kind)
 {
 	check_cachestat(kind, ACTIVE + MARGIN, ACTIVE + 3 * MARGIN, kind == SHMEM);
+}
+
+/* With nothing active, the last memory's worth of evictions is recent. */
+static void cachestat_after_stream(enum kind kind)
+{
+	const char *group = limited_group(LIMIT);
+	struct region stream;
+	struct file_stat stat;
+
+	group_enter(group);
+	stream = region_create(kind, 4 * LIMIT, 0);
+	region_touch_range(&stream, 0, PERCENT(90));
+	/* Have the statistics show the pages, as the limit on shadow nodes goes by them. */
+	group_stat(group, "file");
+	region_touch_range(&stream, PERCENT(90), stream.pages - PERCENT(90));
+
+	stat = region_cachestat(&stream);
+	ksft_print_msg("%ld of %ld evicted pages are recent, under a limit of %ld\n",
+		       (long)stat.recently_evicted, (long)stat.evicted, LIMIT);
+	expect_range("nr_recently_evicted", stat.recently_evicted, PERCENT(90), PERCENT(105));
 }
 
 /* Microseconds for which the reader waited for memory during a throttled refault */
@@ -365,6 +395,7 @@ const struct test counter_tests[] = {
 	{ "cachestat_throttled", cachestat_throttled, FILE_KINDS | ONLY(SHMEM) },
 	{ "cachestat_distant", cachestat_distant, FILE_KINDS | ONLY(SHMEM) },
 	{ "cachestat_knows_type", cachestat_knows_type, ONLY(READ) | ONLY(SHMEM) },
+	{ "cachestat_after_stream", cachestat_after_stream, ONLY(READ) },
 	{ "psi_sees_thrashing", psi_sees_thrashing, FILE_KINDS },
 	{ "psi_ignores_cold", psi_ignores_cold, ONLY(READ) },
 	{}
