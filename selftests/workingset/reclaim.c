@@ -245,6 +245,20 @@ static void pieces_are_one_use(enum kind kind)
 	expect_range("active_file", group_pages(group, "active_file"), 0, SLACK);
 }
 
+/* lru_gen only acts on uses when it reclaims, and must not prefer such a folio then. */
+static void pieces_are_not_kept(enum kind kind)
+{
+	struct region file, stream;
+
+	group_enter(limited_group(LIMIT));
+	file = region_create(kind, PERCENT(25), LARGE);
+	for (long page = 0; page < file.pages; page++)
+		region_touch_range(&file, page, 1);
+	stream = region_create(READ, PERCENT(150), 0);
+	region_touch(&stream, 1);
+	expect_range("the file's resident size", region_resident(&file), 0, file.pages / 4);
+}
+
 /* Data that passes through two readers is not a workingset that thrashes. */
 static void rereads_are_no_pressure(enum kind kind)
 {
@@ -482,6 +496,7 @@ const struct test reclaim_tests[] = {
 	{ "thrashing_is_no_challenge", thrashing_is_no_challenge, ONLY(READ),
 	  .classic_only = true },
 	{ "pieces_are_one_use", pieces_are_one_use, ONLY(READ), .classic_only = true },
+	{ "pieces_are_not_kept", pieces_are_not_kept, ONLY(READ), .lru_gen_only = true },
 	{ "rereads_are_no_pressure", rereads_are_no_pressure, ONLY(READ), .lru_gen_only = true },
 	{ "mapped_loop_is_no_pressure", mapped_loop_is_no_pressure, ONLY(MAPPED),
 	  .lru_gen_only = true },
