@@ -44,12 +44,18 @@ void groups_remove(void)
 		nftw(base, remove_one, 8, FTW_DEPTH | FTW_PHYS);
 }
 
-/* A cgroup outlives rmdir() by a few grace periods. */
+/*
+ * A cgroup goes offline, and loses its ID, some time after rmdir(). User space only sees
+ * when it is freed, which may be never. So wait for a later one that nothing can pin.
+ */
 void groups_await_removal(void)
 {
-	for (int i = 0; cg_read_key_long(base, "cgroup.stat", "nr_dying_subsys_memory ") > 0; i++) {
+	const char *top = group_create(NULL, "fence");
+
+	must(!rmdir(group_create(top, "unused")));
+	for (int i = 0; cg_read_key_long(top, "cgroup.stat", "nr_dying_subsys_memory ") > 0; i++) {
 		if (i == 3000)
-			fail("removed cgroups are still there after 30 seconds");
+			fail("a removed cgroup is still there after 30 seconds");
 		usleep(10000);
 	}
 }
