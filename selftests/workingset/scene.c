@@ -60,7 +60,7 @@ struct scene scene_evicted_hot(enum kind kind)
 		region_touch(&scene.victim, 5);
 	} else {
 		const char *group = group_create(scene.top, "ballast");
-		struct region ballast;
+		struct region ballast, cache;
 
 		/* What reclaim takes too early keeps PG_workingset only if "top" is large. */
 		group_set(group, "memory.min", 8 * MARGIN);
@@ -72,6 +72,8 @@ struct scene scene_evicted_hot(enum kind kind)
 
 		/* Page table accesses only count when reclaim comes across them. */
 		group_enter(scene.owner);
+		/* With next to no other cache, a mapped victim would thrash meanwhile. */
+		cache = region_create(READ, 4 * MARGIN, 0);
 		for (int i = 0; i < 4; i++) {
 			struct region decoy = region_create(kind, VICTIM_PAGES, 0);
 
@@ -79,12 +81,14 @@ struct scene scene_evicted_hot(enum kind kind)
 			for (int tries = 0; tries < 100 && region_resident(&decoy); tries++) {
 				region_flush_tlb(&scene.victim, PROT_READ | PROT_WRITE);
 				region_touch(&scene.victim, 1);
+				region_touch(&cache, kind == MAPPED ? 5 : 0);
 				group_reclaim(scene.top, 32);
 			}
 			region_destroy(&decoy);
 		}
 		region_touch(&scene.victim, 1);
 		group_leave();
+		region_destroy(&cache);
 		region_destroy(&ballast);
 	}
 	region_evict(&scene.victim, scene.top);
