@@ -3,7 +3,7 @@
 
 .DEFAULT_GOAL := help
 .PHONY: help run test kunit lint mutants each-patch matrix boots stress suites flushes
-.PHONY: docs shell bench record fidelity compare tables work export mail clean
+.PHONY: package docs shell bench record fidelity compare tables work export mail clean
 
 help: ## List the targets and variables
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 12; echo; sed -n 's/^#: //p' Makefile
@@ -40,6 +40,9 @@ suites: ## Run the kernel's cgroup, cachestat and mm tests on mainline and on th
 
 flushes: ## Count the flushes of memcg statistics that 50 thrashing cgroups cause, on 1 and 32 CPUs
 	@scripts/flushes.sh
+
+package: ## Install the bindeb-pkg image in a Debian guest, and run the selftests under its systemd
+	@scripts/package.sh
 
 docs: ## Build the series' pages with the kernel's Sphinx, and check its kernel-doc
 	@scripts/docs.sh
@@ -81,7 +84,8 @@ clean: ## Remove the cached builds. Sources, the work tree and saved runs stay
 #:             (default: Debian's package)
 #: DEBIAN_MIRROR=, DEBIAN_KEYRING=, KERNEL_MIRROR=
 #:             where the default comes from: see Documentation/development.md
-#: SERIES=     on (default), off, model, work, or the number of patches to apply
+#: SERIES=     on (default), off, the number of patches to apply, model (all but
+#:             those that save reads), or work (the tree of make work)
 #: VARIANT=    another kernel config or architecture, from configs/variants
 #: NODES=      NUMA nodes in the guest, 1 or 2, for VARIANT=debug
 #: LRU=        classic or lru_gen (default: both)
@@ -92,11 +96,12 @@ clean: ## Remove the cached builds. Sources, the work tree and saved runs stay
 #: JOBS=       parallel compilers, and benchmark guests (default: all CPUs)
 #: CACHE=      sources and builds (default: ~/.cache/linux-workingset)
 #: OUT=        logs and saved runs (default: out)
-#: SET=, WORKLOADS=, MEMORY=, SETTING=, REPEATS=, TRACE=, TRACES=, BLOCKS=, BASELINE=, GAINS=
+#: SET=, WORKLOADS=, MEMORY=, SETTING=, REPEATS=, TRACE=, TRACES=, BLOCKS=, BASELINE=, GAINS=, SEED=
 #:             bench: see Documentation/benchmark.md
 #: COMMAND=, CGROUP=, DURATION=, RECORDING=, BUFFER=, FORMAT=, ACCESSES=, READAHEAD=, SIZE=
 #:             record, bench TRACE= and fidelity: see Documentation/your-workload.md
 #: MATRIX=, BOOTS=, DURATION=, SUITES=, MUTANTS=
 #:             parts of the longer checks: see Documentation/testing.md
+#: FORCE=      export: 1 overwrites patches that have changed since make work
 #: PART=, RFC=, VERSION=, SIGNOFF=
 #:             mail: see Documentation/sending.md

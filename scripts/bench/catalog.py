@@ -107,6 +107,7 @@ CREDIT = (
     "orm_busy are by headissue GmbH, Jens Wilke, CC BY 4.0.")
 
 EVERYDAY = jobs.EVERYDAY
+EXTRA = jobs.EXTRA
 
 # These settle in one of two ways, so one run says little.
 UNSTEADY = {"sendfile", "mapped-model", "take-turns",
@@ -160,7 +161,8 @@ Workload = Replay | Job | Program | Cost
 def find(name: str) -> Workload:
     """Look up a workload. The sweeps and loops exist for every size."""
     known: dict[str, Workload] = {
-        **EVERYDAY, **SYNTHETIC, **PUBLIC, **LONG, **PROGRAMS, **COSTS}
+        **EVERYDAY, **EXTRA, **SYNTHETIC, **PUBLIC, **LONG, **PROGRAMS,
+        **COSTS}
     if name in known:
         return known[name]
     match = LOOP.fullmatch(name)
@@ -249,6 +251,7 @@ SETS = {
         *cases([*EVERYDAY], "everyday-ra8m"),
         *cases([*EVERYDAY], "everyday-ttl"),
     ],
+    "extra": cases([*EXTRA]),
     "long": cases([*LONG]),
     "loops": cases([f"{cache}{through}-loop{size}"
                     for cache in ("", "used:")

@@ -97,6 +97,8 @@ def family(result: Result) -> str:
     """These would each swamp a geomean that had others in it."""
     if result.workload in catalog.LONG:
         return "long"
+    if result.workload in catalog.EXTRA:
+        return "extra"
     if catalog.SWEEP.fullmatch(result.workload):
         return "sweep"
     return "loop" if catalog.LOOP.fullmatch(result.workload) else ""

@@ -206,6 +206,7 @@ def of_the_series(pairs: list[Pair]) -> dict[str, tuple[str, Grid]]:
         "headline": ('SET="everyday long" TRACES=...', reads(headline(pairs))),
         "everyday": ("SET=everyday",
                      reads(listed(catalog.EVERYDAY) + everyday(pairs))),
+        "extra": ("SET=extra", reads(listed(catalog.EXTRA))),
         "others": ("SET=everyday", others(pairs)),
         "loops": ("SET=loops", reads(each(loops))),
         "standard": ("SETTING=cgroup TRACES=...", reads(

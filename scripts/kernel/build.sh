@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# build.sh SERIES DIR [kernel] [selftests] [suites] [sparse]
+# build.sh SERIES DIR [kernel] [selftests] [suites] [sparse] [package]
 #
 # Build what is named and leave it in DIR: bzImage, config and version for the
 # kernel (arm64's Image goes by that name too), kselftest/ for the tests. See
@@ -77,6 +77,14 @@ build_suites() {
 			KHDR_INCLUDES="-isystem $obj/usr/include" "$out/${suite#*/}"
 		install -D "$out/${suite#*/}" "$dest/suites/$suite"
 	done
+}
+
+# Leaves the kernel's Debian package in DIR/image.deb.
+build_package() {
+	configure
+	step "Building the package" kmake bindeb-pkg
+	mv "$obj"/../linux-image-*.deb "$dest/image.deb"
+	rm -f "$obj"/../linux-*.{deb,buildinfo,changes}
 }
 
 # Leaves sparse's findings, without their line numbers, in DIR/sparse.log.

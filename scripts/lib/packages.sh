@@ -25,6 +25,8 @@ declare -A groups=(
 	[stress]="stress-ng:stress-ng"
 	[suites]="libcap-dev:<sys/capability.h>"
 	[mail]="git:git perl:perl git-email:git-send-email libmailtools-perl:Mail/Address.pm"
+	[package]="debhelper:dh build-essential:/usr/share/build-essential/list kmod:kmod
+		 libdw-dev:<dwarf.h> libssl-dev:<openssl/ssl.h> mmdebstrap:mmdebstrap"
 	[download]="curl:curl"
 	[docs]="python3-sphinx:sphinx.py python3-yaml:yaml.py"
 	[lint]="shellcheck:shellcheck flake8:flake8.py mypy:mypy.py sparse:sparse
