@@ -203,7 +203,7 @@ static void large_folios(enum kind kind)
 	expect_verdict(&scene, true);
 }
 
-/* Timestamps can have as few as 14 bits, but distances are not cut to that. */
+/* On 32-bit, timestamps have 14 bits or fewer, but distances are not cut to that. */
 static void distance_does_not_wrap(enum kind kind)
 {
 	const long active = (1 << 14) + MARGIN;
@@ -334,10 +334,7 @@ static void cachestat_after_stream(enum kind kind)
 
 	group_enter(group);
 	stream = region_create(kind, 4 * LIMIT, 0);
-	region_touch_range(&stream, 0, PERCENT(90));
-	/* Have the statistics show the pages, as the limit on shadow nodes goes by them. */
-	group_stat(group, "file");
-	region_touch_range(&stream, PERCENT(90), stream.pages - PERCENT(90));
+	region_touch(&stream, 1);
 
 	stat = region_cachestat(&stream);
 	ksft_print_msg("%ld of %ld evicted pages are recent, under a limit of %ld\n",

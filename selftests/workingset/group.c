@@ -46,13 +46,12 @@ void groups_remove(void)
 
 /*
  * A cgroup goes offline, and loses its ID, some time after rmdir(). User space only sees
- * when it is freed, which may be never. So wait for a later one that nothing can pin.
+ * when it is freed, which may be never. So remove one more, the @unused only child of
+ * @top, and wait for that: nothing can pin it.
  */
-void groups_await_removal(void)
+void groups_await_removal(const char *top, const char *unused)
 {
-	const char *top = group_create(NULL, "fence");
-
-	must(!rmdir(group_create(top, "unused")));
+	must(!rmdir(unused));
 	for (int i = 0; cg_read_key_long(top, "cgroup.stat", "nr_dying_subsys_memory ") > 0; i++) {
 		if (i == 3000)
 			fail("a removed cgroup is still there after 30 seconds");

@@ -193,12 +193,14 @@ static void shadow_outlives_cgroup(enum kind kind)
 	/* IDs are reused, the lowest first. This one is for the victim's reader. */
 	const char *spare = group_create(NULL, "spare");
 	struct scene scene = scene_evicted(kind);
+	const char *fence = group_create(NULL, "fence");
+	const char *unused = group_create(fence, "unused");
 	const char *gone = scene.top;
 
 	scene.top = group_create(NULL, "top");
 	build_lists(scene.top, SHORT_LIST, SHORT_LIST);
 	must(!rmdir(spare) && !rmdir(scene.owner) && !rmdir(gone));
-	groups_await_removal();
+	groups_await_removal(fence, unused);
 	expect_verdict(&scene, false);
 }
 

@@ -70,7 +70,7 @@ extern const char * const counter_names[NR_COUNTERS][2];
 
 void groups_init(void);
 void groups_remove(void);
-void groups_await_removal(void);
+void groups_await_removal(const char *top, const char *unused);
 void groups_exit(void);
 bool have_groups(void);
 const char *group_root(void);
