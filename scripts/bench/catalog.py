@@ -4,7 +4,7 @@
 import re
 from dataclasses import dataclass
 
-from . import BadInput, jobs
+from . import BadInput, extra, jobs
 from .steps import USUAL_MIB, Job
 
 # A synthetic workload's memory limit, in blocks. The sizes below are
@@ -107,7 +107,8 @@ CREDIT = (
     "orm_busy are by headissue GmbH, Jens Wilke, CC BY 4.0.")
 
 EVERYDAY = jobs.EVERYDAY
-EXTRA = jobs.EXTRA
+EXTRA = extra.EXTRA
+UNSEEN = extra.UNSEEN
 
 # These settle in one of two ways, so one run says little.
 UNSTEADY = {"sendfile", "mapped-model", "take-turns",
@@ -161,8 +162,8 @@ Workload = Replay | Job | Program | Cost
 def find(name: str) -> Workload:
     """Look up a workload. The sweeps and loops exist for every size."""
     known: dict[str, Workload] = {
-        **EVERYDAY, **EXTRA, **SYNTHETIC, **PUBLIC, **LONG, **PROGRAMS,
-        **COSTS}
+        **EVERYDAY, **EXTRA, **UNSEEN, **SYNTHETIC, **PUBLIC, **LONG,
+        **PROGRAMS, **COSTS}
     if name in known:
         return known[name]
     match = LOOP.fullmatch(name)
@@ -252,6 +253,7 @@ SETS = {
         *cases([*EVERYDAY], "everyday-ttl"),
     ],
     "extra": cases([*EXTRA]),
+    "unseen": cases([*UNSEEN], memory_mib=96),
     "long": cases([*LONG]),
     "loops": cases([f"{cache}{through}-loop{size}"
                     for cache in ("", "used:")

@@ -156,16 +156,6 @@ def app_switch(s: Scene) -> Steps:
     return join(turns[i] for i in s.shuffled(len(turns)))
 
 
-def after_idle_map(s: Scene) -> Steps:
-    old, stream = s.area("map", 0.75), s.area("file", 3)
-    used = join(part + scan(old) for part in split(scan(stream), 30))
-    return used + THEN + scan(s.area("file", 0.75), 8)
-
-
-# Not among the everyday jobs, whose geomean has to stay comparable
-EXTRA = {"idle-map-then-new-set": Job(after_idle_map)}
-
-
 def loop(through: str, size: float, used: bool) -> Job:
     """Eight passes. A used cache is full of a file that was read thrice."""
     def recipe(s: Scene) -> Steps:

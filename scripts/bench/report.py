@@ -99,6 +99,8 @@ def family(result: Result) -> str:
         return "long"
     if result.workload in catalog.EXTRA:
         return "extra"
+    if result.workload in catalog.UNSEEN:
+        return "unseen"
     if catalog.SWEEP.fullmatch(result.workload):
         return "sweep"
     return "loop" if catalog.LOOP.fullmatch(result.workload) else ""

@@ -207,6 +207,9 @@ def of_the_series(pairs: list[Pair]) -> dict[str, tuple[str, Grid]]:
         "everyday": ("SET=everyday",
                      reads(listed(catalog.EVERYDAY) + everyday(pairs))),
         "extra": ("SET=extra", reads(listed(catalog.EXTRA))),
+        "unseen": ("SET=unseen", reads(
+            each(pick(pairs, catalog.SETS["unseen"]))
+            + geomean("All of them", pairs, catalog.SETS["unseen"]))),
         "others": ("SET=everyday", others(pairs)),
         "loops": ("SET=loops", reads(each(loops))),
         "standard": ("SETTING=cgroup TRACES=...", reads(

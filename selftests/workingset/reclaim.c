@@ -100,7 +100,7 @@ static void new_set_replaces_promoted(enum kind kind)
 	old = region_create(kind, PERCENT(75), 0);
 	stream_beside(&old, NULL, 3 * LIMIT);
 	new = region_create(READ, PERCENT(75), 0);
-	expect_to_settle(&new, 5);
+	expect_to_settle(&new, lru_gen ? 3 : 5);
 }
 
 /*
@@ -182,7 +182,7 @@ static void text_survives_stream(enum kind kind)
  * Have a victim that was read @reads times come back soon, beside two active
  * sets, and then make room for a stream. Check how much of each set is left.
  */
-static void check_challenge(int reads, long idle_min, long idle_max)
+static void check_challenge(enum kind kind, int reads, long idle_min, long idle_max)
 {
 	const char *group = limited_group(LIMIT);
 	struct region stream, victim, idle, used;
@@ -206,9 +206,15 @@ static void check_challenge(int reads, long idle_min, long idle_max)
 
 	group_enter(group);
 	used = region_create(READ, PERCENT(19), 0);
-	idle = region_create(READ, PERCENT(19), 0);
+	idle = region_create(kind, PERCENT(19), 0);
 	stream = region_create(READ, PERCENT(90), 0);
 	region_touch(&used, 3);
+	/* A mapping is activated through read() too, and has no young entries then. */
+	if (kind == MAPPED) {
+		region_touch(&idle, 1);
+		must(!madvise(idle.map, idle.pages * page_size, MADV_COLD));
+		idle.kind = READ;
+	}
 	region_touch(&idle, 2);
 	region_touch_range(&stream, 0, PERCENT(16));
 	region_touch(&victim, 1);
@@ -222,13 +228,13 @@ static void check_challenge(int reads, long idle_min, long idle_max)
 /* A challenge takes the active pages that are idle, and leaves those in use. */
 static void hand_takes_idle_only(enum kind kind)
 {
-	check_challenge(1, 0, PERCENT(2));
+	check_challenge(kind, 1, 0, PERCENT(2));
 }
 
 /* The return of a workingset that was cut short is no reason to cut off more. */
 static void thrashing_is_no_challenge(enum kind kind)
 {
-	check_challenge(2, PERCENT(18), PERCENT(19));
+	check_challenge(kind, 2, PERCENT(18), PERCENT(19));
 }
 
 /* A large folio that is sent in pieces has been used once. */
@@ -492,7 +498,7 @@ const struct test reclaim_tests[] = {
 	{ "hot_set_survives_restores", hot_set_survives_restores, ONLY(MAPPED),
 	  .lru_gen_only = true },
 	{ "text_survives_stream", text_survives_stream, ONLY(MAPPED) },
-	{ "hand_takes_idle_only", hand_takes_idle_only, ONLY(READ), .classic_only = true },
+	{ "hand_takes_idle_only", hand_takes_idle_only, FILE_KINDS, .classic_only = true },
 	{ "thrashing_is_no_challenge", thrashing_is_no_challenge, ONLY(READ),
 	  .classic_only = true },
 	{ "pieces_are_one_use", pieces_are_one_use, ONLY(READ), .classic_only = true },

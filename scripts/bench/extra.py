@@ -1,0 +1,110 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Jobs that are not among the everyday ones, whose geomean has to stay
+comparable. steps.py has the terms.
+"""
+
+from .steps import (KIB, PAGE, THEN, Job, Scene, Steps, Verb, beside, join,
+                    scan, sibling, split)
+
+
+def after_idle_map(s: Scene) -> Steps:
+    old, stream = s.area("map", 0.75), s.area("file", 3)
+    used = join(part + scan(old) for part in split(scan(stream), 30))
+    return used + THEN + scan(s.area("file", 0.75), 8)
+
+
+def mapped_turns(s: Scene) -> Steps:
+    return (scan(s.area("map", 0.7), 3) + scan(s.area("map", 0.7), 3)) * 3
+
+
+def three_turns(s: Scene) -> Steps:
+    return join(scan(s.area("file", 0.45), 2) for _ in range(3)) * 4
+
+
+def drift(s: Scene) -> Steps:
+    file, window = s.area("file", 4), s.units(0.6)
+    count, way = s.units(18), s.units(4) - window
+    return [file.at(i * way // count + int(s.random.random() * window))
+            for i in range(count)]
+
+
+EXTRA = {
+    "idle-map-then-new-set": Job(after_idle_map),
+    "mapped-turns": Job(mapped_turns),
+    "three-turns": Job(three_turns),
+    "drift": Job(drift),
+}
+
+
+def rebuild(s: Scene) -> Steps:
+    compiler = s.area("text", 0.2)
+    headers = s.area("files", 0.4, 16 * KIB)
+    sources = s.area("files", 0.7, 32 * KIB)
+    objects = s.area("log", 0.4)
+    return join(
+        beside(beside(scan(sources), join(s.appends(objects))),
+               beside(s.picks(headers, 3_000, alpha=0.8),
+                      s.picks(compiler, 500, kib=64, alpha=0.6)))
+        for _ in range(4))
+
+
+def compaction(s: Scene) -> Steps:
+    table, merged = s.area("file", 1.6), s.area("log", 1.6)
+    return beside(s.picks(table, 12_000, kib=16, alpha=1.0),
+                  beside(scan(table), join(s.appends(merged))) * 2)
+
+
+def video_cache(s: Scene) -> Steps:
+    videos = s.area("file", 4, 1024 * KIB)
+    piece = 64 * KIB
+    return [videos.at(start // piece, piece, Verb.SEND)
+            for pick in s.picks(videos, 700, alpha=0.7)
+            for start in range(pick.offset, pick.offset + pick.length, piece)]
+
+
+def nested_join(s: Scene) -> Steps:
+    outer, inner = s.area("file", 1.5), s.area("file", 0.9)
+    return join(part + scan(inner) for part in split(scan(outer), 6))
+
+
+def day_and_night(s: Scene) -> Steps:
+    db, archive = s.area("file", 1.4), s.area("file", 1.2)
+    days = split(s.picks(db, 12_000, kib=32, alpha=0.9), 3)
+    return join(day + scan(db) + scan(archive) for day in days)
+
+
+def growing_loop(s: Scene) -> Steps:
+    passes = scan(s.area("file", 1.6))
+    return join(passes[:s.units(tenths / 10)] for tenths in range(7, 17))
+
+
+def two_models(s: Scene) -> Steps:
+    first, second = s.area("map", 0.65), s.area("map", 0.55)
+    return (scan(first, 4) + scan(second, 2)) * 3
+
+
+def two_loops(s: Scene) -> Steps:
+    mine, theirs = s.area("file", 0.8), s.area("file", 0.5)
+    return join(a + sibling(b) for a, b in zip(split(scan(mine, 6), 60),
+                                               split(scan(theirs, 12), 60)))
+
+
+def collector(s: Scene) -> Steps:
+    heap, db = s.area("anon", 0.6, PAGE), s.area("file", 1.2)
+    lookups = split(s.picks(db, 12_000, kib=32, alpha=0.8), 5)
+    return join(scan(heap, kib=128) + part for part in lookups)
+
+
+# Written without trying them, to check the kernel on jobs that did not shape
+# it. Once a change is made for the sake of one, it moves to EXTRA.
+UNSEEN = {
+    "rebuild": Job(rebuild),
+    "compaction": Job(compaction),
+    "video-cache": Job(video_cache),
+    "nested-join": Job(nested_join),
+    "day-and-night": Job(day_and_night),
+    "growing-loop": Job(growing_loop),
+    "two-models": Job(two_models),
+    "siblings:two-loops": Job(two_loops),
+    "swap:collector+db": Job(collector, swap=True),
+}
