@@ -2,8 +2,12 @@
 /* Loops that are larger than memory: what they gain, and what they must not cost */
 #include <fcntl.h>
 #include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <unistd.h>
 
 #include "workingset.h"
@@ -134,6 +138,44 @@ static void loop_beside_lookups(enum kind kind)
 	expect_range("the misses of a pass", misses / 6, 0, loop.pages / 2);
 	expect_range("workingset_restore_file", group_stat(group, "workingset_restore_file"),
 		     0, loop.pages / 3);
+}
+
+/* POSIX_FADV_NORMAL gives a file the readahead size that its disk has at the time. */
+static void set_readahead(struct region *region, long pages)
+{
+	char path[PATH_MAX], old[32], new[32];
+	struct stat st;
+	int err;
+
+	must(!fstat(region->fd, &st));
+	snprintf(path, sizeof(path), "/sys/dev/block/%u:%u/bdi/read_ahead_kb",
+		 major(st.st_dev), minor(st.st_dev));
+	/* A partition */
+	if (access(path, W_OK))
+		snprintf(path, sizeof(path), "/sys/dev/block/%u:%u/../bdi/read_ahead_kb",
+			 major(st.st_dev), minor(st.st_dev));
+	if (access(path, W_OK))
+		skip("needs to set the disk's readahead");
+	snprintf(old, sizeof(old), "%ld", read_number(path));
+	snprintf(new, sizeof(new), "%ld", pages * page_size / 1024);
+
+	must(write_text(path, new, strlen(new)) > 0);
+	err = posix_fadvise(region->fd, 0, 0, POSIX_FADV_NORMAL);
+	must(write_text(path, old, strlen(old)) > 0);
+	must(!err);
+}
+
+/* Nor does the hand stay just ahead of a mapping that barely exceeds memory. */
+static void mapped_loop_outruns_hand(enum kind kind)
+{
+	const char *group = enter_limited_group();
+	struct region loop = region_create(kind, PERCENT(110), 0);
+
+	set_readahead(&loop, STEP);
+	region_touch(&loop, 12);
+	group_leave();
+	expect_range("workingset_restore_file", group_stat(group, "workingset_restore_file"),
+		     0, PERCENT(150));
 }
 
 /* A loop that would fit if it were not for anon memory in use gains as well. */
@@ -393,6 +435,7 @@ const struct test balance_tests[] = {
 	{ "squeezed_loop_mostly_hits", squeezed_loop_mostly_hits, FILE_KINDS },
 	{ "loop_is_no_pressure", loop_is_no_pressure, FILE_KINDS },
 	{ "loop_beside_lookups", loop_beside_lookups, ONLY(READ) },
+	{ "mapped_loop_outruns_hand", mapped_loop_outruns_hand, ONLY(MAPPED) },
 	{ "loop_beside_hot_anon", loop_beside_hot_anon, ONLY(READ) },
 	{ "readahead_survives_loop", readahead_survives_loop, ONLY(READ) },
 	{ "follower_keeps_hitting", follower_keeps_hitting, ONLY(READ), .lru_gen_only = true },
