@@ -91,7 +91,7 @@ static void new_set_replaces_stale_large(enum kind kind)
 		     new.pages / 4 * 3, new.pages);
 }
 
-/* The same for a set that reclaim itself has seen in use, and promoted. */
+/* A new workingset replaces one that reclaim itself has seen in use, and promoted. */
 static void new_set_replaces_promoted(enum kind kind)
 {
 	struct region old, new;
@@ -369,8 +369,6 @@ static long squeeze_system(struct scene *scene, long more)
 			return read_vmstat("pgsteal_file") + read_vmstat("pgsteal_anon") - whole;
 		}
 		region_touch_range(&stream, first, MIB(8));
-		/* A cgroup whose statistics still say that it is empty loses its shadows. */
-		group_stat(scene->owner, "file");
 	}
 	fail("the victim survives a stream of four times the size of memory");
 }
