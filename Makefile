@@ -11,7 +11,7 @@ help: ## List the targets and variables
 run: ## Fetch Linux, apply the series, build, boot and run the selftests under both LRUs
 	@scripts/run.sh
 
-test: ## All that CI checks: run, kunit, lint, docs, the scripts' tests, and a little of boots, stress, matrix, fidelity and bench
+test: ## All that CI checks: run, kunit, lint, docs, the scripts' tests, and a little of boots, stress, matrix, fidelity and bench. A skip or a missing gain fails
 	@scripts/test.sh
 
 kunit: ## Run the series' KUnit tests
@@ -29,7 +29,7 @@ each-patch: ## Build and boot the kernel after every patch
 matrix: ## Compile the changed files in many configurations, with W=1 and sparse
 	@scripts/matrix.sh
 
-boots: ## Run the selftests on i386, arm64, NUMA, a debug kernel and without cgroups
+boots: ## Run the selftests on i386, arm64, NUMA, a debug kernel and without cgroups; check the tracepoint and lru_gen's interface
 	@scripts/boots.sh
 
 stress: ## Ten minutes of everything at once on a debug kernel; VARIANT=kcsan for races
