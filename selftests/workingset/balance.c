@@ -92,6 +92,7 @@ static void squeezed_loop_mostly_hits(enum kind kind)
 	const char *group = limited_group(2 * LIMIT);
 	struct region loop;
 
+	group_forbid_swap(group);
 	group_enter(group);
 	loop = region_create(kind, PERCENT(120), 0);
 	run_passes(&loop, 3);

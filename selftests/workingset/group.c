@@ -136,6 +136,14 @@ void group_set(const char *group, const char *file, long pages)
 	must(!cg_write(group, file, bytes));
 }
 
+/* Whether a cgroup can swap changes reclaim, even if it has just a stray anon page or two. */
+void group_forbid_swap(const char *group)
+{
+	/* A kernel without swap has no such file. */
+	if (read_meminfo("SwapTotal"))
+		group_set(group, "memory.swap.max", 0);
+}
+
 /* May fall short. Does not depend on the machine's swappiness. */
 void group_reclaim(const char *group, long pages)
 {

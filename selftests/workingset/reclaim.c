@@ -91,16 +91,31 @@ static void new_set_replaces_stale_large(enum kind kind)
 		     new.pages / 4 * 3, new.pages);
 }
 
+static void replace_promoted(enum kind kind, int max_passes)
+{
+	struct region old = region_create(kind, PERCENT(75), 0), new;
+
+	stream_beside(&old, NULL, 3 * LIMIT);
+	new = region_create(READ, PERCENT(75), 0);
+	expect_to_settle(&new, max_passes);
+}
+
 /* A new workingset replaces one that reclaim itself has seen in use, and promoted. */
 static void new_set_replaces_promoted(enum kind kind)
 {
-	struct region old, new;
+	const char *group = limited_group(LIMIT);
 
+	group_forbid_swap(group);
+	group_enter(group);
+	replace_promoted(kind, lru_gen ? 3 : 5);
+}
+
+/* With anon pages to swap, lru_gen keeps the old set in younger generations. It still goes. */
+static void promoted_goes_beside_anon(enum kind kind)
+{
 	group_enter(limited_group(LIMIT));
-	old = region_create(kind, PERCENT(75), 0);
-	stream_beside(&old, NULL, 3 * LIMIT);
-	new = region_create(READ, PERCENT(75), 0);
-	expect_to_settle(&new, lru_gen ? 3 : 5);
+	region_create(ANON, 2, 0);
+	replace_promoted(kind, lru_gen ? 7 : 5);
 }
 
 /*
@@ -491,6 +506,7 @@ const struct test reclaim_tests[] = {
 	{ "new_set_replaces_stale", new_set_replaces_stale, ALL_KINDS },
 	{ "new_set_replaces_stale_large", new_set_replaces_stale_large, ONLY(READ) },
 	{ "new_set_replaces_promoted", new_set_replaces_promoted, FILE_KINDS },
+	{ "promoted_goes_beside_anon", promoted_goes_beside_anon, FILE_KINDS },
 	{ "cache_displaces_idle_anon", cache_displaces_idle_anon, ONLY(ANON) },
 	{ "hot_set_survives_challenge", hot_set_survives_challenge, ONLY(MAPPED) },
 	{ "hot_set_survives_restores", hot_set_survives_restores, ONLY(MAPPED),

@@ -78,6 +78,7 @@ const char *group_create(const char *parent, const char *name);
 void group_enter(const char *group);
 void group_leave(void);
 void group_set(const char *group, const char *file, long pages);
+void group_forbid_swap(const char *group);
 void group_reclaim(const char *group, long pages);
 long read_number(const char *path);
 long group_stat(const char *group, const char *key);
