@@ -38,8 +38,7 @@ static void advise(struct region *loop, long first, int advice)
 /* Return how many pages had to be read. This leaves the cgroups' statistics alone. */
 static long run_step(struct region *loop, long first)
 {
-	struct region part = { .map = loop->map + first * page_size, .pages = STEP };
-	long misses = STEP - region_resident(&part);
+	long misses = STEP - region_resident_range(loop, first, STEP);
 
 	advise(loop, first, MADV_RANDOM);
 	region_touch_range(loop, first, STEP);
@@ -286,6 +285,24 @@ static void loop_follows_loop(enum kind kind)
 	settled_loop(kind, PERCENT(125));
 }
 
+/* Mapped sets that take turns look like one loop, but are read only once a turn. */
+static void turns_are_no_loop(enum kind kind)
+{
+	const char *group = enter_limited_group();
+	struct region sets[2];
+
+	for (int i = 0; i < 2; i++) {
+		sets[i] = region_create(kind, PERCENT(80), 0);
+		set_readahead(&sets[i], STEP);
+		region_touch(&sets[i], 3);
+	}
+	for (int turn = 0; turn < 6; turn++)
+		region_touch(&sets[turn % 2], 3);
+	group_leave();
+	expect_range("the refaults of a turn", group_stat(group, "workingset_refault_file") / 6,
+		     0, PERCENT(85));
+}
+
 /* A set that is out of use is not held in place of a loop. */
 static void loop_replaces_idle_set(enum kind kind)
 {
@@ -444,6 +461,7 @@ const struct test balance_tests[] = {
 	{ "new_set_follows_loop", new_set_follows_loop, ONLY(READ) },
 	{ "old_set_follows_loop", old_set_follows_loop, ONLY(READ) },
 	{ "loop_follows_loop", loop_follows_loop, ONLY(READ) },
+	{ "turns_are_no_loop", turns_are_no_loop, ONLY(MAPPED), .classic_only = true },
 	{ "loop_replaces_idle_set", loop_replaces_idle_set, ONLY(READ) },
 	{ "loop_spares_sibling", loop_spares_sibling, ONLY(READ), .classic_only = true },
 	{ "loop_yields_to_sibling", loop_yields_to_sibling, ONLY(READ) },

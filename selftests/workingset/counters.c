@@ -124,8 +124,8 @@ static void no_restore_cold(enum kind kind)
 	check_restore(scene_evicted(kind), 1, true, false);
 }
 
-/* That goes for pages that were active too, if only because they had refaulted. */
-static void no_restore_without_hit(enum kind kind)
+/* The victim has refaulted and is active, and nothing else is in memory. */
+static struct scene scene_activated(enum kind kind)
 {
 	struct scene scene = scene_evicted(kind);
 	struct region active, inactive;
@@ -142,7 +142,36 @@ static void no_restore_without_hit(enum kind kind)
 
 	region_destroy(&active);
 	region_destroy(&inactive);
+	return scene;
+}
+
+/* Nor are pages that were active, if that was only because they had refaulted. */
+static void no_restore_without_hit(enum kind kind)
+{
+	struct scene scene = scene_activated(kind);
+
 	region_evict(&scene.victim, scene.top);
+	check_restore(scene, 1, true, false);
+}
+
+/* That goes for mapped ones too, if the hand took them and they were not used again. */
+static void no_restore_after_hand(enum kind kind)
+{
+	struct scene scene = scene_activated(kind);
+	struct region stream = region_create(READ, 8 * ACTIVE, 0);
+
+	group_set(scene.top, "memory.max", ACTIVE);
+	group_enter(scene.reader);
+	for (long first = 0; region_resident(&scene.victim); first += NODE_SLOTS) {
+		must(first < stream.pages);
+		/* The second read activates, which keeps the hand moving. */
+		region_touch_range(&stream, first, NODE_SLOTS);
+		region_touch_range(&stream, first, NODE_SLOTS);
+		group_stat(scene.top, "file");
+	}
+	group_leave();
+	region_destroy(&stream);
+	group_set(scene.top, "memory.max", 8 * ACTIVE);
 	check_restore(scene, 1, true, false);
 }
 
@@ -382,6 +411,7 @@ const struct test counter_tests[] = {
 	{ "no_restore_distant", no_restore_distant, ALL_KINDS },
 	{ "no_restore_cold", no_restore_cold, ONLY(READ) | ONLY(SHMEM) },
 	{ "no_restore_without_hit", no_restore_without_hit, ONLY(READ) },
+	{ "no_restore_after_hand", no_restore_after_hand, ONLY(MAPPED), .classic_only = true },
 	{ "restore_read_twice", restore_read_twice, ONLY(READ) },
 	{ "restore_without_active", restore_without_active, FILE_KINDS },
 	{ "restore_without_swap", restore_without_swap, ONLY(ANON) | ONLY(SHMEM) },

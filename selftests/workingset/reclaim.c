@@ -195,9 +195,10 @@ static void text_survives_stream(enum kind kind)
 
 /*
  * Have a victim that was read @reads times come back soon, beside two active
- * sets, and then make room for a stream. Check how much of each set is left.
+ * sets, and then make room for a stream. Check how much of each set is left,
+ * and return the idle one.
  */
-static void check_challenge(enum kind kind, int reads, long idle_min, long idle_max)
+static struct region check_challenge(enum kind kind, int reads, long idle_min, long idle_max)
 {
 	const char *group = limited_group(LIMIT);
 	struct region stream, victim, idle, used;
@@ -238,12 +239,23 @@ static void check_challenge(enum kind kind, int reads, long idle_min, long idle_
 	expect_range("the used set's resident size", region_resident(&used),
 		     used.pages - SLACK, used.pages);
 	expect_range("the idle set's resident size", region_resident(&idle), idle_min, idle_max);
+	return idle;
 }
 
 /* A challenge takes the active pages that are idle, and leaves those in use. */
 static void hand_takes_idle_only(enum kind kind)
 {
 	check_challenge(kind, 1, 0, PERCENT(2));
+}
+
+/* Idle pages that are mapped do not go at once, but after a trip through the queue. */
+static void hand_queues_mappings(enum kind kind)
+{
+	struct region idle = check_challenge(kind, 1, PERCENT(18), PERCENT(19));
+	struct region stream = region_create(READ, LIMIT, 0);
+
+	region_touch(&stream, 1);
+	expect_range("the idle set's resident size", region_resident(&idle), 0, PERCENT(2));
 }
 
 /* The return of a workingset that was cut short is no reason to cut off more. */
@@ -347,14 +359,17 @@ static void refaults_challenge_sibling(enum kind kind)
 /* Compaction puts the pages that it moves at the head of their list. Evict those too. */
 static void evict_stragglers(struct region *victim)
 {
-	for (long page = 0; page < victim->pages; page++) {
-		struct region one = { .map = victim->map + page * page_size, .pages = 1 };
+	struct region mapped = *victim;
+	size_t size = victim->pages * page_size;
 
-		must(!madvise(one.map, page_size, MADV_RANDOM));
-		if (region_resident(&one))
-			must(!madvise(one.map, page_size, MADV_POPULATE_READ));
-	}
-	region_pageout(victim);
+	mapped.map = mmap(NULL, size, PROT_READ, MAP_SHARED, victim->fd, 0);
+	must(mapped.map != MAP_FAILED);
+	must(!madvise(mapped.map, size, MADV_RANDOM));
+	for (long page = 0; page < victim->pages; page++)
+		if (region_resident_range(&mapped, page, 1))
+			must(!madvise(mapped.map + page * page_size, page_size, MADV_POPULATE_READ));
+	region_pageout(&mapped);
+	must(!munmap(mapped.map, size));
 }
 
 /* Fill memory until the victim is gone, and then evict @more. Return the highest SP. */
@@ -512,7 +527,8 @@ const struct test reclaim_tests[] = {
 	{ "hot_set_survives_restores", hot_set_survives_restores, ONLY(MAPPED),
 	  .lru_gen_only = true },
 	{ "text_survives_stream", text_survives_stream, ONLY(MAPPED) },
-	{ "hand_takes_idle_only", hand_takes_idle_only, FILE_KINDS, .classic_only = true },
+	{ "hand_takes_idle_only", hand_takes_idle_only, ONLY(READ), .classic_only = true },
+	{ "hand_queues_mappings", hand_queues_mappings, ONLY(MAPPED), .classic_only = true },
 	{ "thrashing_is_no_challenge", thrashing_is_no_challenge, ONLY(READ),
 	  .classic_only = true },
 	{ "pieces_are_one_use", pieces_are_one_use, ONLY(READ), .classic_only = true },

@@ -97,15 +97,17 @@ struct region region_create(enum kind kind, long pages, int flags)
 		region.fd = kind == SHMEM ? memfd_create("workingset", 0) : open_file();
 		must(region.fd >= 0);
 		must(!ftruncate(region.fd, bytes(pages)));
-		region.map = map_aligned(bytes(pages), align, MAP_SHARED, region.fd);
+		if (kind != READ)
+			region.map = map_aligned(bytes(pages), align, MAP_SHARED, region.fd);
 	}
 
-	if (!(flags & LARGE)) {
-		madvise(region.map, bytes(pages), MADV_NOHUGEPAGE);
+	if (kind == READ) {
 		/* read() then brings in just what it is asked for, in single pages. */
-		if (kind == READ)
+		if (!(flags & LARGE))
 			must(!posix_fadvise(region.fd, 0, 0, POSIX_FADV_RANDOM));
-	} else if (kind != READ && madvise(region.map, bytes(pages), MADV_HUGEPAGE)) {
+	} else if (!(flags & LARGE)) {
+		madvise(region.map, bytes(pages), MADV_NOHUGEPAGE);
+	} else if (madvise(region.map, bytes(pages), MADV_HUGEPAGE)) {
 		skip("needs transparent huge pages");
 	}
 
@@ -116,7 +118,8 @@ struct region region_create(enum kind kind, long pages, int flags)
 
 void region_destroy(struct region *region)
 {
-	must(!munmap(region->map, bytes(region->pages)));
+	if (region->map)
+		must(!munmap(region->map, bytes(region->pages)));
 	if (region->fd >= 0)
 		must(!close(region->fd));
 }
@@ -167,19 +170,34 @@ void region_flush_tlb(struct region *region, int prot)
 }
 
 /* Counts the swap cache too, and does not flush any statistics. */
-long region_resident(struct region *region)
+long region_resident_range(struct region *region, long first, long pages)
 {
 	unsigned char vec[1024];
 	long resident = 0;
+	char *map;
 
-	for (long first = 0; first < region->pages; first += sizeof(vec)) {
-		long pages = MIN(region->pages - first, sizeof(vec));
+	if (region->map)
+		map = region->map + bytes(first);
+	else
+		map = mmap(NULL, bytes(pages), PROT_READ, MAP_SHARED, region->fd, bytes(first));
+	must(map != MAP_FAILED);
 
-		must(!mincore(region->map + bytes(first), bytes(pages), vec));
-		while (pages--)
-			resident += vec[pages] & 1;
+	for (long done = 0; done < pages; done += sizeof(vec)) {
+		long nr = MIN(pages - done, sizeof(vec));
+
+		must(!mincore(map + bytes(done), bytes(nr), vec));
+		while (nr--)
+			resident += vec[nr] & 1;
 	}
+
+	if (!region->map)
+		must(!munmap(map, bytes(pages)));
 	return resident;
+}
+
+long region_resident(struct region *region)
+{
+	return region_resident_range(region, 0, region->pages);
 }
 
 /* Reclaim from @group until all of @region is gone */

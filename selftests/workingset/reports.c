@@ -105,10 +105,8 @@ static void report_shadows_survive(enum kind kind)
 	region_touch(&loop, 1);
 	refaults = read_vmstat("workingset_refault_file");
 	for (long first = 0; first < loop.pages; first += MIB(1)) {
-		struct region part = { .map = loop.map + first * page_size, .pages = MIB(1) };
-
-		evicted += part.pages - region_resident(&part);
-		region_touch_range(&loop, first, part.pages);
+		evicted += MIB(1) - region_resident_range(&loop, first, MIB(1));
+		region_touch_range(&loop, first, MIB(1));
 	}
 	expect_range("the loop's evicted size", evicted, loop.pages / 4, loop.pages);
 	expect_range("workingset_refault_file", read_vmstat("workingset_refault_file") - refaults,

@@ -251,7 +251,7 @@ static long pid_refaults(const char *group)
 	return total;
 }
 
-static void check_pid(enum kind kind, long sp, long counted)
+static void check_pid(enum kind kind, long active, long inactive, long sp, long counted)
 {
 	struct scene scene = scene_evicted(kind);
 
@@ -266,7 +266,7 @@ static void check_pid(enum kind kind, long sp, long counted)
 		region_evict(&other, scene.top);
 	}
 	evict_pages(scene.top, scene.top, sp, 0);
-	build_lists(scene.top, SHORT_LIST, LONG_LIST);
+	build_lists(scene.top, active, inactive);
 
 	group_enter(scene.owner);
 	region_touch(&scene.victim, 1);
@@ -276,13 +276,13 @@ static void check_pid(enum kind kind, long sp, long counted)
 /* The controller hears of a refault even when the generation that it left is gone, */
 static void refaults_reach_pid(enum kind kind)
 {
-	check_pid(kind, 1, VICTIM_PAGES);
+	check_pid(kind, SHORT_LIST, LONG_LIST, 1, VICTIM_PAGES);
 }
 
-/* unless it is distant. */
-static void distant_refaults_miss_pid(enum kind kind)
+/* but only if it is activated. */
+static void declined_refaults_miss_pid(enum kind kind)
 {
-	check_pid(kind, SHORT_LIST + LONG_LIST, 0);
+	check_pid(kind, LONG_LIST, SHORT_LIST, SHORT_LIST + MARGIN, 0);
 }
 
 /* The file pages in the youngest generations of @group */
@@ -320,6 +320,30 @@ static void activated_is_youngest(enum kind kind)
 		     VICTIM_PAGES - SLACK, VICTIM_PAGES + SLACK);
 }
 
+/* A page that had been promoted and is soon back needs only one use for that again. */
+static void promoted_again_on_use(enum kind kind)
+{
+	struct scene scene = scene_evicted_hot(kind);
+	const char *reader = group_create(scene.top, "reader");
+	struct region cache = region_create(READ, SHORT_LIST, 0);
+
+	/* A page table walk would promote it anyway. The next test turns that back on. */
+	must(write_text(LRU_GEN_SWITCH, "1", 1) > 0);
+
+	/* Too far to be activated or restored */
+	evict_pages(scene.top, scene.top, SHORT_LIST + MARGIN, 0);
+	build_lists(scene.top, LONG_LIST, SHORT_LIST);
+
+	/* Reclaim is done aging by the time that it gets to the victim. */
+	group_enter(reader);
+	region_touch_range(&cache, 0, VICTIM_PAGES);
+	region_touch(&scene.victim, 1);
+	region_touch_range(&cache, VICTIM_PAGES, cache.pages - VICTIM_PAGES);
+	group_reclaim(reader, 2 * VICTIM_PAGES);
+	expect_range("the youngest generation", youngest_file_pages(reader),
+		     VICTIM_PAGES - SLACK, VICTIM_PAGES + SLACK);
+}
+
 const struct test rule_tests[] = {
 	{ "short_active_below", short_active_below, ALL_KINDS },
 	{ "short_active_above", short_active_above, ALL_KINDS },
@@ -339,8 +363,9 @@ const struct test rule_tests[] = {
 	{ "lru_switch_below", lru_switch_below, ONLY(READ) | ONLY(ANON) },
 	{ "lru_switch_above", lru_switch_above, ONLY(READ) | ONLY(ANON) },
 	{ "refaults_reach_pid", refaults_reach_pid, FILE_KINDS, .lru_gen_only = true },
-	{ "distant_refaults_miss_pid", distant_refaults_miss_pid, ONLY(READ),
+	{ "declined_refaults_miss_pid", declined_refaults_miss_pid, FILE_KINDS,
 	  .lru_gen_only = true },
 	{ "activated_is_youngest", activated_is_youngest, ONLY(MAPPED), .lru_gen_only = true },
+	{ "promoted_again_on_use", promoted_again_on_use, ONLY(MAPPED), .lru_gen_only = true },
 	{}
 };

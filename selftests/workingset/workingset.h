@@ -95,7 +95,7 @@ struct region {
 	enum kind kind;
 	long pages;
 	int fd;
-	char *map;
+	char *map;	/* NULL for READ: the kernel can tell a file that is mapped */
 	bool filled;
 };
 
@@ -109,6 +109,7 @@ void region_destroy(struct region *region);
 void region_touch_range(struct region *region, long first, long pages);
 void region_touch(struct region *region, int times);
 void region_flush_tlb(struct region *region, int prot);
+long region_resident_range(struct region *region, long first, long pages);
 long region_resident(struct region *region);
 void region_evict(struct region *region, const char *group);
 void region_pageout(struct region *region);
