@@ -13,8 +13,24 @@ def after_idle_map(s: Scene) -> Steps:
     return used + THEN + scan(s.area("file", 0.75), 8)
 
 
-def mapped_turns(s: Scene) -> Steps:
-    return (scan(s.area("map", 0.7), 3) + scan(s.area("map", 0.7), 3)) * 3
+def mapped_turns(first: float, second: float, passes: int, rounds: int) -> Job:
+    return Job(lambda s: (scan(s.area("map", first), passes)
+                          + scan(s.area("map", second), passes)) * rounds)
+
+
+def mapped_lookup_turns(s: Scene) -> Steps:
+    tables = [s.area("map", 0.7) for _ in range(2)]
+    return join(s.picks(table, 1_500) for table in tables * 3)
+
+
+def two_models(s: Scene) -> Steps:
+    first, second = s.area("map", 0.65), s.area("map", 0.55)
+    return (scan(first, 4) + scan(second, 2)) * 3
+
+
+def mapped_hot_and_loop(s: Scene) -> Steps:
+    return beside(s.picks(s.area("map", 0.4), 4_000, kib=64),
+                  scan(s.area("map", 1.3), 5))
 
 
 def three_turns(s: Scene) -> Steps:
@@ -30,7 +46,14 @@ def drift(s: Scene) -> Steps:
 
 EXTRA = {
     "idle-map-then-new-set": Job(after_idle_map),
-    "mapped-turns": Job(mapped_turns),
+    "mapped-turns": mapped_turns(0.7, 0.7, 3, 3),
+    "mapped-many-turns": mapped_turns(0.7, 0.7, 3, 8),
+    "mapped-small-turns": mapped_turns(0.6, 0.6, 2, 5),
+    "mapped-large-turns": mapped_turns(0.8, 0.8, 3, 4),
+    "mapped-uneven-turns": mapped_turns(0.9, 0.5, 3, 4),
+    "mapped-lookup-turns": Job(mapped_lookup_turns),
+    "two-models": Job(two_models),
+    "mapped-hot+loop": Job(mapped_hot_and_loop),
     "three-turns": Job(three_turns),
     "drift": Job(drift),
 }
@@ -78,9 +101,11 @@ def growing_loop(s: Scene) -> Steps:
     return join(passes[:s.units(tenths / 10)] for tenths in range(7, 17))
 
 
-def two_models(s: Scene) -> Steps:
-    first, second = s.area("map", 0.65), s.area("map", 0.55)
-    return (scan(first, 4) + scan(second, 2)) * 3
+def model_server(s: Scene) -> Steps:
+    models = [s.area("map", size) for size in (0.75, 0.6, 0.4, 0.25)]
+    requests = [scan(model, 1 + number % 3)
+                for number, model in enumerate(models * 3)]
+    return join(requests[i] for i in s.shuffled(len(requests)))
 
 
 def two_loops(s: Scene) -> Steps:
@@ -104,7 +129,7 @@ UNSEEN = {
     "nested-join": Job(nested_join),
     "day-and-night": Job(day_and_night),
     "growing-loop": Job(growing_loop),
-    "two-models": Job(two_models),
+    "model-server": Job(model_server),
     "siblings:two-loops": Job(two_loops),
     "swap:collector+db": Job(collector, swap=True),
 }

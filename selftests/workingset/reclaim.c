@@ -365,9 +365,9 @@ static void evict_stragglers(struct region *victim)
 	mapped.map = mmap(NULL, size, PROT_READ, MAP_SHARED, victim->fd, 0);
 	must(mapped.map != MAP_FAILED);
 	must(!madvise(mapped.map, size, MADV_RANDOM));
-	for (long page = 0; page < victim->pages; page++)
-		if (region_resident_range(&mapped, page, 1))
-			must(!madvise(mapped.map + page * page_size, page_size, MADV_POPULATE_READ));
+	for (size_t at = 0; at < size; at += page_size)
+		if (region_resident_range(&mapped, at / page_size, 1))
+			must(!madvise(mapped.map + at, page_size, MADV_POPULATE_READ));
 	region_pageout(&mapped);
 	must(!munmap(mapped.map, size));
 }
