@@ -68,10 +68,16 @@ static struct region settled_loop(enum kind kind, long pages)
 	return loop;
 }
 
+/* Under lru_gen, a mapped loop is only sure of a hold while its SP is well below a third. */
+static long short_loop(enum kind kind)
+{
+	return lru_gen && kind == MAPPED ? PERCENT(120) : SHORT_LOOP;
+}
+
 static void loop_mostly_hits(enum kind kind)
 {
 	enter_limited_group();
-	settled_loop(kind, SHORT_LOOP);
+	settled_loop(kind, short_loop(kind));
 }
 
 /* So does one that misses memory by so little that it looks like two close readers, */
@@ -104,7 +110,7 @@ static void squeezed_loop_mostly_hits(enum kind kind)
 static void loop_is_no_pressure(enum kind kind)
 {
 	const char *group = enter_limited_group();
-	struct region loop = settled_loop(kind, SHORT_LOOP);
+	struct region loop = settled_loop(kind, short_loop(kind));
 
 	run_passes(&loop, 8);
 	group_leave();

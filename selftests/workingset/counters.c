@@ -1,18 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What user space gets to see: the workingset_* counters, cachestat(2) and PSI */
-#include <errno.h>
 #include <limits.h>
-#include <stdint.h>
 #include <stdio.h>
-#include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
 
 #include "workingset.h"
-
-#ifndef __NR_cachestat
-#define __NR_cachestat	451
-#endif
 
 /* With these lists, THROTTLED and FAR are on either side of a third of what fits. */
 #define ACTIVE		(9 * MARGIN)
@@ -298,21 +291,6 @@ static void shadow_node_reclaim(enum kind kind)
 		     0, nodes - reclaimed + SLACK);
 }
 
-struct file_stat {
-	uint64_t cache, dirty, writeback, evicted, recently_evicted;
-};
-
-static struct file_stat region_cachestat(struct region *region)
-{
-	uint64_t whole_file[2] = {};
-	struct file_stat stat;
-
-	if (syscall(__NR_cachestat, -1, NULL, NULL, 0) && errno != EBADF)
-		skip("needs cachestat(): %m");
-	must(!syscall(__NR_cachestat, region->fd, whole_file, &stat, 0));
-	return stat;
-}
-
 static void check_cachestat(enum kind kind, long sp, long inactive, bool recent)
 {
 	struct scene scene = scene_evicted(kind);
@@ -323,7 +301,7 @@ static void check_cachestat(enum kind kind, long sp, long inactive, bool recent)
 
 	/* Were a query to advance the clock, the answer would change. */
 	for (int i = 0; i < 2 * DISTANT / VICTIM_PAGES; i++) {
-		struct file_stat stat = region_cachestat(&scene.victim);
+		struct file_stat stat = region_cachestat(&scene.victim, 0, VICTIM_PAGES);
 
 		expect_range("nr_evicted", stat.evicted, VICTIM_PAGES, VICTIM_PAGES);
 		expect_range("nr_recently_evicted", stat.recently_evicted,
@@ -365,7 +343,7 @@ static void cachestat_after_stream(enum kind kind)
 	stream = region_create(kind, 4 * LIMIT, 0);
 	region_touch(&stream, 1);
 
-	stat = region_cachestat(&stream);
+	stat = region_cachestat(&stream, 0, stream.pages);
 	ksft_print_msg("%ld of %ld evicted pages are recent, under a limit of %ld\n",
 		       (long)stat.recently_evicted, (long)stat.evicted, LIMIT);
 	expect_range("nr_recently_evicted", stat.recently_evicted, PERCENT(90), PERCENT(105));

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * What the verdicts are for: the right pages stay in memory under real
- * pressure. Progress is watched with mincore(), since reading memory.stat
+ * pressure. Progress is watched page by page, since reading memory.stat
  * would refresh the statistics that the kernel has to keep fresh by itself.
  */
 #include <fcntl.h>

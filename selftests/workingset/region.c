@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Regions of file, anon or shmem memory that can be used, evicted and inspected */
+#include <errno.h>
 #include <fcntl.h>
 #include <linux/magic.h>
 #include <stdint.h>
@@ -7,10 +8,15 @@
 #include <sys/mman.h>
 #include <sys/param.h>
 #include <sys/sendfile.h>
+#include <sys/syscall.h>
 #include <sys/vfs.h>
 #include <unistd.h>
 
 #include "workingset.h"
+
+#ifndef __NR_cachestat
+#define __NR_cachestat	451
+#endif
 
 /* Reclaim has to wait for swap writes, which can be slow. */
 #define EVICT_TRIES	500
@@ -169,29 +175,34 @@ void region_flush_tlb(struct region *region, int prot)
 	must(!mprotect(region->map, bytes(region->pages), prot));
 }
 
-/* Counts the swap cache too, and does not flush any statistics. */
+struct file_stat region_cachestat(struct region *region, long first, long pages)
+{
+	uint64_t range[2] = { (uint64_t)first * page_size, (uint64_t)pages * page_size };
+	struct file_stat stat;
+	long err = syscall(__NR_cachestat, region->fd, range, &stat, 0);
+
+	if (err && errno == ENOSYS)
+		skip("needs cachestat()");
+	must(!err);
+	return stat;
+}
+
+/* Counts the swap cache too. It only flushes statistics if the periodic flush is late. */
 long region_resident_range(struct region *region, long first, long pages)
 {
 	unsigned char vec[1024];
 	long resident = 0;
-	char *map;
 
-	if (region->map)
-		map = region->map + bytes(first);
-	else
-		map = mmap(NULL, bytes(pages), PROT_READ, MAP_SHARED, region->fd, bytes(first));
-	must(map != MAP_FAILED);
+	if (!region->map)
+		return region_cachestat(region, first, pages).cache;
 
 	for (long done = 0; done < pages; done += sizeof(vec)) {
 		long nr = MIN(pages - done, sizeof(vec));
 
-		must(!mincore(map + bytes(done), bytes(nr), vec));
+		must(!mincore(region->map + bytes(first + done), bytes(nr), vec));
 		while (nr--)
 			resident += vec[nr] & 1;
 	}
-
-	if (!region->map)
-		must(!munmap(map, bytes(pages)));
 	return resident;
 }
 

@@ -3,6 +3,7 @@
 #define __SELFTESTS_WORKINGSET_H
 
 #include <stdbool.h>
+#include <stdint.h>
 #include <sys/types.h>
 
 #include "kselftest.h"
@@ -99,6 +100,10 @@ struct region {
 	bool filled;
 };
 
+struct file_stat {
+	uint64_t cache, dirty, writeback, evicted, recently_evicted;
+};
+
 enum region_flags {
 	FILLED = 1,	/* holds data, which every access checks; otherwise holes */
 	LARGE = 2,	/* uses large folios */
@@ -109,6 +114,7 @@ void region_destroy(struct region *region);
 void region_touch_range(struct region *region, long first, long pages);
 void region_touch(struct region *region, int times);
 void region_flush_tlb(struct region *region, int prot);
+struct file_stat region_cachestat(struct region *region, long first, long pages);
 long region_resident_range(struct region *region, long first, long pages);
 long region_resident(struct region *region);
 void region_evict(struct region *region, const char *group);
