@@ -181,7 +181,7 @@ struct file_stat region_cachestat(struct region *region, long first, long pages)
 	struct file_stat stat;
 	long err = syscall(__NR_cachestat, region->fd, range, &stat, 0);
 
-	if (err && errno == ENOSYS)
+	if (err && syscall(__NR_cachestat, -1, NULL, NULL, 0) && errno != EBADF)
 		skip("needs cachestat()");
 	must(!err);
 	return stat;
