@@ -4,7 +4,8 @@
 #
 # Run the shell script JOB in a guest and exit with its status. Its output goes
 # to LOGDIR/output and the kernel's to LOGDIR/console. A guest that panics,
-# warns, is tainted or runs out of time exits with 70.
+# warns, is tainted or runs out of time exits with 70. An x86 guest that runs
+# out of time first lists its tasks and memory on the console.
 #
 #   --root DIR       add DIR's files to the guest's root (repeatable)
 #   --program FILE   add a host program and its libraries (repeatable)
@@ -92,18 +93,21 @@ mke2fs -q -t ext4 -b 4096 -N "$inodes" -J size=16 -O sparse_super2 -E lazy_itabl
 	"${data[@]}" data.img
 
 disk=if=virtio,format=raw,cache=unsafe,discard=unmap,detect-zeroes=unmap$throttle
+panic="panic=-1 oops=panic unknown_nmi_panic panic_sys_info=tasks,mem"
 # ramfs keeps the guest's own files off the LRU lists. The timer check fails on a busy host.
 # Without ACPI, the kernel finds just one CPU in each socket.
 qemu=("$emulator" -nodefaults -display none -no-reboot -m "$memory" -smp "$cpus,sockets=$cpus"
 	-kernel "$kernel" -initrd initrd
-	-append "console=ttyS0 panic=-1 oops=panic no_timer_check rootfstype=ramfs ${interactive:+quiet}$append"
+	-append "console=ttyS0 $panic no_timer_check rootfstype=ramfs ${interactive:+quiet}$append"
 	-drive "file=data.img,$disk" -drive "file=swap.img,$disk"
 	-drive "if=virtio,driver=null-co,read-zeroes=on,size=1T"
 	-chardev "file,id=output,path=${logs//,/,,}/output")
 if [[ $interactive ]]; then
 	qemu+=(-chardev "stdio,id=console,signal=off,mux=on,logfile=${logs//,/,,}/console" -mon console)
 else
-	qemu+=(-chardev "file,id=console,path=${logs//,/,,}/console")
+	mkfifo monitor.in
+	: >monitor.out
+	qemu+=(-chardev "file,id=console,path=${logs//,/,,}/console" -monitor pipe:monitor)
 fi
 qemu+=(-chardev "file,id=status,path=status")
 [[ $arch != arm64 ]] || qemu+=(-machine virt -cpu cortex-a57)
@@ -131,6 +135,12 @@ else
 fi
 echo "${qemu[*]@Q}" >"$logs/command"
 
+# The NMI makes the kernel panic, which ends QEMU.
+show_where_it_hangs() {
+	echo nmi 1<>monitor.in
+	timeout 20 tail --pid "$guest" -s 0.2 -f /dev/null || true
+}
+
 # pdeathsig takes QEMU along even if this script is killed outright.
 qemu=(setpriv --pdeathsig KILL "${qemu[@]}")
 : >"$logs/console"
@@ -144,7 +154,8 @@ else
 	while kill -0 "$guest" 2>/dev/null; do
 		if ((SECONDS > deadline)); then
 			problem="the guest timed out after $timeout s"
-			kill -KILL "$guest"
+			[[ $arch == arm64 ]] || show_where_it_hangs
+			kill -KILL "$guest" 2>/dev/null || true
 			break
 		fi
 		sleep 0.2

@@ -78,6 +78,13 @@ def test_broken_guests(boot, tmp_path, job, options, message):
     assert not qemu_runs(tmp_path)
 
 
+def test_a_hung_guest_shows_its_tasks(boot, tmp_path):
+    result = run(*boot("sleep 999", "--timeout", "20"))
+    assert result.returncode == 70
+    console = (tmp_path / "logs, 1/console").read_text()
+    assert "nanosleep" in console and "Mem-Info" in console
+
+
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_no_qemu_outlives_the_harness(boot, tmp_path, monkeypatch, how):
     monkeypatch.setenv("CACHE", str(tmp_path / "cache"))
