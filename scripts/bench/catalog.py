@@ -145,6 +145,7 @@ SETTINGS = {
     "everyday-slow": "everyday, on throttled disks",
     "everyday-numa": "everyday, interleaved over two nodes",
     "everyday-low": "everyday, with half of the limit as memory.low",
+    "everyday-polled": "everyday, memory.stat polled",
     "files": "a user's requests, through files on ext4",
     "program": "real programs on ext4, with swap",
     "cost": "instructions per page",
@@ -253,6 +254,7 @@ SETS = {
         *cases([*EVERYDAY], "everyday-ttl"),
     ],
     "extra": cases([*EXTRA]),
+    "polled": cases([*EVERYDAY, *EXTRA], "everyday-polled"),
     "unseen": cases([*UNSEEN], memory_mib=96),
     "long": cases([*LONG]),
     "loops": cases([f"{cache}{through}-loop{size}"

@@ -235,7 +235,8 @@ def plan_job(case: Case, job: Job, seed: int) -> Plan:
     limit = case.memory_mib * PAGES_PER_MIB
     readahead = DEFAULT_READAHEAD_KB if variant == "ra8m" else 128
 
-    flags = {"global": [f"-g {limit}"], "numa": ["-i"]}.get(variant, [])
+    flags = {"global": [f"-g {limit}"], "numa": ["-i"],
+             "polled": ["-p STAT"]}.get(variant, [])
     if made.has_sibling:
         flags.append("-s SIBLING")
     command = measure(

@@ -207,6 +207,8 @@ def of_the_series(pairs: list[Pair]) -> dict[str, tuple[str, Grid]]:
         "everyday": ("SET=everyday",
                      reads(listed(catalog.EVERYDAY) + everyday(pairs))),
         "extra": ("SET=extra", reads(listed(catalog.EXTRA))),
+        "polled": ("SET=polled", reads(each(pick(pairs, catalog.cases(
+            [*catalog.EXTRA], "everyday-polled"))))),
         "unseen": ("SET=unseen", reads(
             each(pick(pairs, catalog.SETS["unseen"]))
             + geomean("All of them", pairs, catalog.SETS["unseen"]))),

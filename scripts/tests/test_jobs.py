@@ -81,7 +81,8 @@ def test_the_seed_changes_what_is_random_and_no_more(tools):
 
 
 def test_settings_cannot_be_mistaken_for_each_other(tools):
-    names = ["", "-global", "-ra8m", "-ttl", "-slow", "-numa", "-low"]
+    names = ["", "-global", "-ra8m", "-ttl", "-slow", "-numa", "-low",
+             "-polled"]
     found = plans(tools, WORKLOADS="cat",
                   SETTING=" ".join("everyday" + name for name in names))
     assert len({plan["fingerprint"] for plan in found}) == len(names)

@@ -68,16 +68,10 @@ static struct region settled_loop(enum kind kind, long pages)
 	return loop;
 }
 
-/* Under lru_gen, a mapped loop is only sure of a hold while its SP is well below a third. */
-static long short_loop(enum kind kind)
-{
-	return lru_gen && kind == MAPPED ? PERCENT(120) : SHORT_LOOP;
-}
-
 static void loop_mostly_hits(enum kind kind)
 {
 	enter_limited_group();
-	settled_loop(kind, short_loop(kind));
+	settled_loop(kind, SHORT_LOOP);
 }
 
 /* So does one that misses memory by so little that it looks like two close readers, */
@@ -110,7 +104,7 @@ static void squeezed_loop_mostly_hits(enum kind kind)
 static void loop_is_no_pressure(enum kind kind)
 {
 	const char *group = enter_limited_group();
-	struct region loop = settled_loop(kind, short_loop(kind));
+	struct region loop = settled_loop(kind, SHORT_LOOP);
 
 	run_passes(&loop, 8);
 	group_leave();
@@ -300,10 +294,12 @@ static void turns_are_no_loop(enum kind kind)
 	for (int i = 0; i < 2; i++) {
 		sets[i] = region_create(kind, PERCENT(80), 0);
 		set_readahead(&sets[i], STEP);
-		region_touch(&sets[i], 3);
 	}
-	for (int turn = 0; turn < 6; turn++)
-		region_touch(&sets[turn % 2], 3);
+	/* Two turns load the sets, and six refault. */
+	for (int pass = 0; pass < 3 * 8; pass++) {
+		region_flush_tlb(&sets[pass / 3 % 2], PROT_READ);
+		region_touch(&sets[pass / 3 % 2], 1);
+	}
 	group_leave();
 	expect_range("the refaults of a turn", group_stat(group, "workingset_refault_file") / 6,
 		     0, PERCENT(85));

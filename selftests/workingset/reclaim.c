@@ -48,6 +48,8 @@ static void stream_beside(struct region *hot, const char *parent, long pages)
 		group_enter(group_create(parent, "stream"));
 	for (long first = 0; first + step <= pages; first += step) {
 		region_touch_range(&stream, first, step);
+		if (hot->kind == MAPPED)
+			region_flush_tlb(hot, PROT_READ);
 		region_touch(hot, 1);
 		/* The parent's sizes are statistics, which may date from before the stream. */
 		if (parent)
@@ -198,7 +200,8 @@ static void text_survives_stream(enum kind kind)
  * sets, and then make room for a stream. Check how much of each set is left,
  * and return the idle one.
  */
-static struct region check_challenge(enum kind kind, int reads, long idle_min, long idle_max)
+static struct region check_challenge(enum kind victim_kind, int reads, enum kind idle_kind,
+				     long idle_min, long idle_max)
 {
 	const char *group = limited_group(LIMIT);
 	struct region stream, victim, idle, used;
@@ -210,7 +213,7 @@ static struct region check_challenge(enum kind kind, int reads, long idle_min, l
 	region_touch(&stream, 1);
 	region_destroy(&stream);
 
-	victim = region_create(READ, PERCENT(6), 0);
+	victim = region_create(victim_kind, PERCENT(6), 0);
 	region_touch(&victim, reads);
 	group_leave();
 	region_evict(&victim, group);
@@ -222,11 +225,11 @@ static struct region check_challenge(enum kind kind, int reads, long idle_min, l
 
 	group_enter(group);
 	used = region_create(READ, PERCENT(19), 0);
-	idle = region_create(kind, PERCENT(19), 0);
+	idle = region_create(idle_kind, PERCENT(19), 0);
 	stream = region_create(READ, PERCENT(90), 0);
 	region_touch(&used, 3);
 	/* A mapping is activated through read() too, and has no young entries then. */
-	if (kind == MAPPED) {
+	if (idle_kind == MAPPED) {
 		region_touch(&idle, 1);
 		must(!madvise(idle.map, idle.pages * page_size, MADV_COLD));
 		idle.kind = READ;
@@ -245,13 +248,13 @@ static struct region check_challenge(enum kind kind, int reads, long idle_min, l
 /* A challenge takes the active pages that are idle, and leaves those in use. */
 static void hand_takes_idle_only(enum kind kind)
 {
-	check_challenge(kind, 1, 0, PERCENT(2));
+	check_challenge(READ, 1, kind, 0, PERCENT(2));
 }
 
-/* Idle pages that are mapped do not go at once, but after a trip through the queue. */
+/* For a mapped challenger, idle mapped pages only go after a trip through the queue. */
 static void hand_queues_mappings(enum kind kind)
 {
-	struct region idle = check_challenge(kind, 1, PERCENT(18), PERCENT(19));
+	struct region idle = check_challenge(kind, 1, kind, PERCENT(18), PERCENT(19));
 	struct region stream = region_create(READ, LIMIT, 0);
 
 	region_touch(&stream, 1);
@@ -261,7 +264,7 @@ static void hand_queues_mappings(enum kind kind)
 /* The return of a workingset that was cut short is no reason to cut off more. */
 static void thrashing_is_no_challenge(enum kind kind)
 {
-	check_challenge(kind, 2, PERCENT(18), PERCENT(19));
+	check_challenge(kind, 2, kind, PERCENT(18), PERCENT(19));
 }
 
 /* A large folio that is sent in pieces has been used once. */
@@ -527,7 +530,7 @@ const struct test reclaim_tests[] = {
 	{ "hot_set_survives_restores", hot_set_survives_restores, ONLY(MAPPED),
 	  .lru_gen_only = true },
 	{ "text_survives_stream", text_survives_stream, ONLY(MAPPED) },
-	{ "hand_takes_idle_only", hand_takes_idle_only, ONLY(READ), .classic_only = true },
+	{ "hand_takes_idle_only", hand_takes_idle_only, FILE_KINDS, .classic_only = true },
 	{ "hand_queues_mappings", hand_queues_mappings, ONLY(MAPPED), .classic_only = true },
 	{ "thrashing_is_no_challenge", thrashing_is_no_challenge, ONLY(READ),
 	  .classic_only = true },

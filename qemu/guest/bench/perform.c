@@ -5,6 +5,7 @@
  *
  *   -g PAGES	first lock all free memory but this much
  *   -i		interleave memory over two nodes
+ *   -p FILE	read FILE, a memory.stat, every POLL_INTERVAL steps
  *   -s GROUP	start a sibling process in the cgroup GROUP
  *
  * STEPS is an array of struct step, as scripts/bench/steps.py writes it. An
@@ -38,6 +39,7 @@
 
 #define MAX_AREAS	16
 #define MAX_TRANSFER	(256 * PAGE)
+#define POLL_INTERVAL	16
 
 enum verb { READ, SEND, WRITE, TOUCH, STORE, SYNC, PHASE, SWITCH };
 
@@ -59,7 +61,7 @@ static struct area areas[MAX_AREAS];
 static int nr_areas, null;
 static char *buffer;
 /* The two processes take turns: each waits on its own pipe and wakes the other's. */
-static int wait_fd = -1, wake_fd = -1;
+static int wait_fd = -1, wake_fd = -1, poll_fd = -1;
 
 static bool is(const struct area *area, const char *kind)
 {
@@ -205,6 +207,8 @@ static size_t take_steps(const struct step *steps, size_t nr, bool my_turn)
 		} else if (my_turn && step->verb == PHASE) {
 			checkpoint("phase");
 		} else if (my_turn) {
+			if (poll_fd >= 0 && (step - steps) % POLL_INTERVAL == 0)
+				read_number(poll_fd, "", 0);
 			access_area(step);
 			bytes += step->length;
 		}
@@ -283,7 +287,7 @@ int main(int argc, char **argv)
 	bool create = false;
 	int opt;
 
-	while ((opt = getopt(argc, argv, "cg:is:")) != -1) {
+	while ((opt = getopt(argc, argv, "cg:ip:s:")) != -1) {
 		switch (opt) {
 		case 'c':
 			create = true;
@@ -293,6 +297,9 @@ int main(int argc, char **argv)
 			break;
 		case 'i':
 			interleave();
+			break;
+		case 'p':
+			poll_fd = must_open(optarg, O_RDONLY);
 			break;
 		case 's':
 			sibling = optarg;
