@@ -3,7 +3,7 @@
 
 .DEFAULT_GOAL := help
 .PHONY: help run test kunit lint mutants each-patch matrix boots stress suites flushes
-.PHONY: package docs shell bench record fidelity compare tables work export mail clean
+.PHONY: package docs shell bench sensitivity record fidelity compare tables work export mail clean
 
 help: ## List the targets and variables
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 12; echo; sed -n 's/^#: //p' Makefile
@@ -53,6 +53,9 @@ shell: ## Get a prompt in the guest
 bench: ## Compare the pages read by mainline and by the series; fails on a loss of over 5%
 	@scripts/bench.sh run
 
+sensitivity: ## Halve and double each constant of the balance; fails if a geomean moves by 3%
+	@scripts/bench.sh sensitivity
+
 record: ## Record a job's page cache accesses on this machine, for make bench TRACE=
 	@scripts/record.sh
 
@@ -100,7 +103,7 @@ clean: ## Remove the cached builds. Sources, the work tree and saved runs stay
 #:             bench: see Documentation/benchmark.md
 #: COMMAND=, CGROUP=, DURATION=, RECORDING=, BUFFER=, FORMAT=, ACCESSES=, READAHEAD=, SIZE=
 #:             record, bench TRACE= and fidelity: see Documentation/your-workload.md
-#: MATRIX=, BOOTS=, DURATION=, SUITES=, MUTANTS=
+#: MATRIX=, BOOTS=, DURATION=, SUITES=, MUTANTS=, CONSTANTS=
 #:             parts of the longer checks: see Documentation/testing.md
 #: FORCE=      export: 1 overwrites patches that have changed since make work
 #: PART=, RFC=, VERSION=, SIGNOFF=

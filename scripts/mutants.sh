@@ -5,17 +5,6 @@
 # shellcheck source=scripts/lib/common.sh
 . "$(dirname "$0")/lib/common.sh"
 
-# mutate FILE SED: print a commit that is the series with this edit
-mutate() {
-	local blob
-	blob=$(kgit -C "$REPO" show "$tip:$1" | sed "$2" | kgit -C "$REPO" hash-object -w --stdin)
-	[[ $blob != $(kgit -C "$REPO" rev-parse "$tip:$1") ]] || die "'$2' no longer changes $1"
-	export GIT_INDEX_FILE=$SCRATCH/index
-	kgit -C "$REPO" read-tree "$tip"
-	kgit -C "$REPO" update-index --cacheinfo "100644,$blob,$1"
-	kgit -C "$REPO" commit-tree -p "$tip" -m mutant "$(kgit -C "$REPO" write-tree)"
-}
-
 # run_test TEST[@KERNEL_ARG...] LOGDIR: on the last kernel built. Leaves LOGDIR/verdicts.
 run_test() {
 	local words options
@@ -53,7 +42,7 @@ done
 base=$("$TOP/scripts/kernel/source.sh")
 tip=$("$TOP/scripts/kernel/apply.sh" "$base")
 for name in "${chosen[@]}"; do
-	commits[$name]=$(mutate "${files[$name]}" "${edits[$name]}")
+	commits[$name]=$("$TOP/scripts/kernel/mutate.sh" "$tip" "${files[$name]}" "${edits[$name]}")
 done
 
 "$TOP/scripts/kernel/build-with-selftests.sh" on "$SCRATCH"

@@ -1,29 +1,21 @@
 # SPDX-License-Identifier: GPL-2.0
-"""make bench, make compare and make tables."""
+"""make bench, make compare, make tables and make sensitivity."""
 
 import os
 import shlex
 import subprocess
 import sys
-import tempfile
-import time
 from dataclasses import replace
 from pathlib import Path
 
 from . import (BadInput, answer, gains, guests, manual, options, plots, reach,
-               repeats, report, results)
-from .host import OUT, SCRATCH, TOP, call, script
+               repeats, report, results, sensitivity)
+from .host import SCRATCH, TOP, call, new_out_dir, script
 from .options import USER, Options
 from .pairs import lacking, pair_up
 from .plan import Plan, plan
 from .question import Question, ask
-from .results import Result, Run
-
-
-def new_out_dir(name: str) -> Path:
-    OUT.mkdir(parents=True, exist_ok=True)
-    return Path(tempfile.mkdtemp(
-        prefix=time.strftime(f"{name}-%Y%m%d-%H%M%S-"), dir=OUT))
+from .results import Run
 
 
 def wants_gains() -> bool:
@@ -77,28 +69,6 @@ def check_baseline(base: Run, plans: list[Plan], request: Options) -> None:
                                "with this size and input")
 
 
-def collect(kernel: Path, plans: list[Plan], request: Options,
-            samples: guests.Samples, absent: list[str]) -> Run:
-    order = list(dict.fromkeys((p.case.setting, p.case.memory_mib)
-                               for p in plans))
-    rows = [Result(p.case.workload, p.case.setting, p.case.memory_mib, lru,
-                   p.fingerprint, p.accessed_pages, p.optimum, p.plain_lru,
-                   samples[kernel, lru, p.case], p.phase_optimum, p.lirs,
-                   p.s3fifo, p.readahead_kb)
-            for lru in request.lrus for p in plans if lru in p.lrus]
-    rows.sort(key=lambda row: order.index((row.setting, row.memory_mib)))
-    return Run(
-        name=kernel.name,
-        date=time.strftime("%Y-%m-%d"),
-        kernel=(kernel / "version").read_text().strip(),
-        patches=(kernel / "patches").read_text().strip(),
-        qemu=call("qemu-system-x86_64", "--version").split()[3],
-        append=options.text("APPEND"),
-        config=[line for line in (kernel / "config").read_text().splitlines()
-                if line.startswith("CONFIG_")],
-        absent=absent, results=rows, accel=os.environ["ACCEL"])
-
-
 def doubtful(runs: list[Run], measured: list[Run], plans: list[Plan],
              with_gains: bool) -> dict[str, list[Plan]]:
     """The plans that need more repeats, by LRU."""
@@ -145,7 +115,7 @@ def bench() -> int:
     folder = new_out_dir("bench")
     os.environ["ACCEL"] = call(TOP / "qemu/accel.sh", kernels[0] / "bzImage")
     samples = guests.run(kernels, plans, request, folder / "logs")
-    measured = [collect(kernel, plans, request, samples, absent)
+    measured = [guests.collect(kernel, plans, request, samples, absent)
                 for kernel in kernels]
     runs += measured
 
@@ -185,6 +155,8 @@ def main() -> int:
     try:
         if sys.argv[1] == "tables":
             return manual.update(check="--check" in sys.argv)
+        if sys.argv[1] == "sensitivity":
+            return sensitivity.check()
         return bench() if sys.argv[1] == "run" else compare_saved()
     except (BadInput, OSError) as error:
         print(f"error: {error}", file=sys.stderr)

@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+import time
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, fields as fields_of
@@ -12,9 +13,9 @@ from pathlib import Path
 
 from .catalog import Case
 from .host import SCRATCH, TOP, call
-from .options import Options
+from .options import Options, text
 from .plan import Guest, Plan
-from .results import Sample
+from .results import Result, Run, Sample
 
 # About a minute under emulation
 PAGES_PER_BOOT = 3_000_000
@@ -137,3 +138,25 @@ def run(kernels: list[Path], plans: list[Plan], options: Options,
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
     return samples
+
+
+def collect(kernel: Path, plans: list[Plan], request: Options,
+            samples: Samples, absent: list[str]) -> Run:
+    order = list(dict.fromkeys((p.case.setting, p.case.memory_mib)
+                               for p in plans))
+    rows = [Result(p.case.workload, p.case.setting, p.case.memory_mib, lru,
+                   p.fingerprint, p.accessed_pages, p.optimum, p.plain_lru,
+                   samples[kernel, lru, p.case], p.phase_optimum, p.lirs,
+                   p.s3fifo, p.readahead_kb)
+            for lru in request.lrus for p in plans if lru in p.lrus]
+    rows.sort(key=lambda row: order.index((row.setting, row.memory_mib)))
+    return Run(
+        name=kernel.name,
+        date=time.strftime("%Y-%m-%d"),
+        kernel=(kernel / "version").read_text().strip(),
+        patches=(kernel / "patches").read_text().strip(),
+        qemu=call("qemu-system-x86_64", "--version").split()[3],
+        append=text("APPEND"),
+        config=[line for line in (kernel / "config").read_text().splitlines()
+                if line.startswith("CONFIG_")],
+        absent=absent, results=rows, accel=os.environ["ACCEL"])

@@ -3,6 +3,8 @@
 
 import os
 import subprocess
+import tempfile
+import time
 from pathlib import Path
 
 TOP = Path(os.environ["TOP"])
@@ -23,3 +25,9 @@ def call(*command: str | Path | int) -> str:
 
 def script(name: str, *args: str | Path) -> str:
     return call(TOP / "scripts" / name, *args)
+
+
+def new_out_dir(name: str) -> Path:
+    OUT.mkdir(parents=True, exist_ok=True)
+    return Path(tempfile.mkdtemp(
+        prefix=time.strftime(f"{name}-%Y%m%d-%H%M%S-"), dir=OUT))

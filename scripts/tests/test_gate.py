@@ -6,47 +6,14 @@ import sys
 
 import pytest
 
-from conftest import TOP, mock, refused, run, succeed
+from conftest import TOP, refused, run
 
 sys.path.insert(0, str(TOP / "scripts"))
 from bench import catalog, gains  # noqa: E402
 
-# A kernel's variable lists what each of its boots reads, in every case.
-BOOT = r"""
-image=${*: -3:1} job=${*: -2:1} logs=${*: -1}
-kernel=$(basename "${image%/*}")
-echo "$kernel" >>"$TOP/calls"
-read -ra reads <<<"${!kernel}"
-try=$(grep -c "$kernel" "$TOP/calls")
-for _ in $(seq "$(grep -c 'echo @case' "$job")"); do
-    printf '@%s\n' case {,phase_}reads" ${reads[(try - 1) % ${#reads[@]}]}000"
-    printf '@%s 0\n' {,phase_}swap_{ins,outs} restores stall_us \
-        unreclaimable_pages
-done >"$logs/output"
-"""
-
-BUILD = """
-mkdir -p "$2"
-echo 7.3.4 >"$2/version"
-echo "${1#off}" >"$2/patches"
-touch "$2/config"
-"""
-
-
-@pytest.fixture(scope="module")
-def tools(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("tools")
-    succeed(TOP / "scripts/bench/tools.sh", folder)
-    return folder
-
 
 @pytest.fixture
-def bench(project, tools):
-    mock(project / "scripts/bench/tools.sh", f'cp -a "{tools}/." "$1"')
-    mock(project / "scripts/kernel/build.sh", BUILD)
-    mock(project / "qemu/accel.sh", "echo tcg")
-    mock(project / "qemu/boot.sh", BOOT)
-
+def bench(mock_guests, project):
     def function(**variables):
         return run(project / "scripts/bench.sh", "run", **{
             "WORKLOADS": "loop1.2", "MEMORY": "4M", "LRU": "classic",

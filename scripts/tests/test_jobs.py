@@ -25,13 +25,6 @@ print(json.dumps([item and dataclasses.asdict(item) for item in plans]))
 """
 
 
-@pytest.fixture(scope="module")
-def tools(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("tools")
-    succeed(TOP / "scripts/bench/tools.sh", folder)
-    return folder
-
-
 def ask(tools, **variables):
     return run(sys.executable, "-Bc", DRIVER, TOP=TOP, OUT=tools,
                SCRATCH=tools, PYTHONPATH=TOP / "scripts", **variables)

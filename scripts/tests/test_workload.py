@@ -48,13 +48,6 @@ else:
 LOOP = [Request(0, start << 16, 1 << 16, READ) for start in range(512)] * 3
 
 
-@pytest.fixture(scope="module")
-def tools(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("tools")
-    succeed(TOP / "scripts/bench/tools.sh", folder)
-    return folder
-
-
 @pytest.fixture
 def ask(tools, tmp_path):
     def function(data=None, **variables):
