@@ -29,7 +29,7 @@ each-patch: ## Build and boot the kernel after every patch
 matrix: ## Compile the changed files in many configurations, with W=1 and sparse
 	@scripts/matrix.sh
 
-boots: ## Run the selftests on i386, arm64, NUMA, a debug kernel and without cgroups; check the tracepoint and lru_gen's interface
+boots: ## Run the selftests on i386, arm64, NUMA, a debug kernel and without cgroups; check the tracepoint, lru_gen's interface and reclaim for low zones
 	@scripts/boots.sh
 
 stress: ## Ten minutes of everything at once on a debug kernel; VARIANT=kcsan for races

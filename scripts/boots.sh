@@ -18,6 +18,7 @@ boot_nocgroup() { APPEND=cgroup_disable=memory STRICT=1 TESTS=$no_cgroup "$run";
 boot_nokmem() { APPEND=cgroup.memory=nokmem STRICT=1 TESTS=shadows_survive "$run"; }
 boot_tracepoint() { VARIANT=debug "$TOP/qemu/run-check.sh" tracepoint; }
 boot_lru_gen() { "$TOP/qemu/run-check.sh" lru_gen_interface; }
+boot_zones() { "$TOP/qemu/run-check.sh" zones --memory 1024 --append kernelcore=128M; }
 
 all=$(compgen -A function boot_ | cut -d_ -f2- | xargs)
 for name in ${BOOTS:=$all}; do

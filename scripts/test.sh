@@ -31,7 +31,7 @@ scripts/kernel/build.sh on "$SCRATCH" kernel
 
 stage "Selftests" env STRICT=1 scripts/run.sh
 stage "KUnit" env STRICT=1 scripts/kunit.sh
-stage "Without cgroups, and lru_gen's interface" env BOOTS="nocgroup nokmem lru_gen" scripts/boots.sh
+stage "Without cgroups, lru_gen's interface, and zones" env BOOTS="nocgroup nokmem lru_gen zones" scripts/boots.sh
 stage "Stress" env STRICT=1 VARIANT= DURATION=45 scripts/stress.sh
 stage "Other configurations" env MATRIX="allno i386" scripts/matrix.sh
 stage "Sphinx and kernel-doc" scripts/docs.sh
