@@ -14,7 +14,8 @@ names=() range=()
 while read -r name subject; do
 	[[ $name && $name != \#* ]] || continue
 	names+=("$name")
-	line=$(printf '%s\n' "${subjects[@]}" | grep -nxFm 1 -- "$subject") ||
+	# Not a pipeline, which would fail if grep left before printf was done
+	line=$(grep -nxFm 1 -- "$subject" < <(printf '%s\n' "${subjects[@]}")) ||
 		bad_input "patches/sets.txt: no patch has the subject '$subject'"
 	[[ $name != "$1" && ${#range[@]} != 1 ]] || range+=($((${line%%:*} - 1)))
 done <"$TOP/patches/sets.txt"

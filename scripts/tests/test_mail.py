@@ -5,6 +5,7 @@ import email
 import mailbox
 import os
 import shlex
+import shutil
 import socket
 from email.policy import default
 from pathlib import Path
@@ -105,6 +106,16 @@ def test_sets_add_up_to_the_series(tree):
         found += subjects(patches)
     assert found == wanted
     assert len(titles) == 4
+
+
+def test_set_is_found_ahead_of_more_subjects_than_a_pipe_holds(tmp_path):
+    shutil.copytree(TOP / "scripts", tmp_path / "scripts")
+    (tmp_path / "patches").mkdir()
+    (tmp_path / "patches/sets.txt").write_text("all first\n")
+    for number, subject in enumerate(["first", *["long" * 20_000] * 8]):
+        (tmp_path / f"patches/{number}.patch").write_text(
+            f"Subject: [PATCH] {subject}\n\n")
+    assert succeed(tmp_path / "scripts/kernel/set-range.sh", "all") == "0 9"
 
 
 def test_unknown_set(tree, tmp_path):
