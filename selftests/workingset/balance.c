@@ -371,7 +371,7 @@ static void loop_yields_to_sibling(enum kind kind)
 			run_step(&loop, next % loop.pages);
 		group_stat(parent, "file");
 	}
-	expect_range("the sibling's misses", misses, 0, 3 * set.pages);
+	expect_range("the sibling's misses", misses, 0, 5 * set.pages / 2);
 }
 
 /* Data that is read once stays inactive, which is what monitors count as available. */
