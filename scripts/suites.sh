@@ -1,7 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # Run the kernel's own tests of cgroups, cachestat, reclaim and swap on mainline and
-# on the series, under each LRU. Fail if one passes only on mainline. SUITES= picks some.
+# on the series, under each LRU. Fail if the series loses one. SUITES= picks some.
+# A suite in which it does is run REPEATS= times in all, to compare the kernels' rates.
 # shellcheck source=scripts/lib/common.sh
 . "$(dirname "$0")/lib/common.sh"
 export VARIANT=${VARIANT-suites}
@@ -17,6 +18,7 @@ for suite in $SUITES; do
 	[[ " $(xargs <<<"$ALL") " == *" $suite "* ]] ||
 		bad_input "SUITES=$suite: expected some of" "$(xargs <<<"$ALL")"
 done
+[[ ${REPEATS:=20} =~ ^[1-9][0-9]*$ ]] || bad_input "REPEATS=$REPEATS is not a number of runs"
 
 "$TOP/scripts/lib/packages.sh" build boot suites
 "$TOP/scripts/kernel/build.sh" "${SERIES:-on}" "$SCRATCH/series" kernel
@@ -47,7 +49,7 @@ run() {
 	"$TOP/qemu/boot.sh" --memory 1536 --timeout "${TIMEOUT:-3600}" "${programs[@]}" \
 		"$SCRATCH/$kernel/bzImage" "$dir/job" "$dir"
 	# Some tests share a name, and some names have addresses or counts in them.
-	awk -v lru="$lru" '$1 == "@" { suite = $2 }
+	awk -v lru="$lru" '$1 == "@" { suite = $2; print lru, suite }
 		/^ok / && !/# SKIP/ { sub(/^ok [0-9]+ /, ""); gsub(/0x[0-9a-f]+/, "")
 			print lru, suite, $0, "#" ++seen[suite, $0] }' "$dir/output" >"$dir/passed"
 }
@@ -64,26 +66,19 @@ run_both() {
 
 passes() { cat "$logs/$1"-*/passed; }
 passed() { passes "$1" | sort -u; }
-
-# The tests that the series never passed although mainline did, or passed twice less often
-lost() {
-	awk 'side == "mainline" { lead[$0]++ }
-		side == "series" { lead[$0]--; passed[$0] }
-		END { for (test in lead) if (lead[test] > (test in passed)) print test }' \
-		side=mainline <(passes mainline) side=series <(passes series) | sort
-}
+verdicts() { "$TOP/scripts/lib/pass-rates.sh" <(passes mainline) <(passes series); }
 
 for lru in classic lru_gen; do
 	say "Running the suites under $lru"
 	# shellcheck disable=SC2086
 	run_both "$lru" $SUITES
 
-	# Several of these tests wait for a fixed time, and fail by chance under emulation.
-	mapfile -t again < <(lost | awk -v lru="$lru" '$1 == lru { print $2 }' | sort -u)
-	((${#again[@]})) || continue
-	lost | sed -n "s/^$lru /Trying twice more on both kernels: &/p"
-	run_both "$lru" "${again[@]}"
-	run_both "$lru" "${again[@]}"
+	# Some of these tests fail by chance on any kernel. Only failures of mainline excuse one.
+	mapfile -t again < <(verdicts | awk -v lru="$lru" '$1 == "FAIL" && $2 == lru { print $3 }' | uniq)
+	for ((round = 2; ${#again[@]} && round <= REPEATS; round++)); do
+		say "Run $round of $REPEATS on both kernels: ${again[*]}"
+		run_both "$lru" "${again[@]}"
+	done
 done
 
 printf '\n%-36s%10s%10s\n' "Tests passed" mainline series
@@ -94,6 +89,8 @@ for lru in classic lru_gen; do
 	done
 done
 echo "Logs: $logs"
-lost | sed 's/^/FAIL /'
-echo "$(comm -23 <(passed mainline) <(lost) | wc -l) passed, $(lost | wc -l) failed"
-[[ $(passed mainline) && ! $(lost) ]]
+verdicts | awk '{ count[$1]++ } $1 != "PASS"
+END {
+	print count["PASS"] + 0 " passed, " count["FAIL"] + 0 " failed"
+	exit count["FAIL"] || !count["PASS"]
+}'

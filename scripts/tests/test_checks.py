@@ -76,16 +76,16 @@ def test_a_silent_guest_beside_one_that_passes(project, output, strict,
         failure)
 
 
-@pytest.mark.parametrize("mainline, series, tries, lost", [
-    ("y", "y", 1, False),
-    ("n", "y", 1, False),
-    ("yyy", "nyy", 3, False),
-    ("ynn", "nny", 3, False),
-    ("yyy", "nyn", 3, True),
-    ("ynn", "nnn", 3, True),
+@pytest.mark.parametrize("mainline, series, tries, verdict", [
+    ("y", "y", 1, "PASS"),
+    ("n", "y", 1, ""),
+    ("yyy", "nyy", 3, "FAIL"),
+    ("ynn", "nny", 3, "VARIES"),
+    ("yyy", "nyn", 3, "FAIL"),
+    ("ynn", "nnn", 3, "FAIL"),
 ])
 def test_suites_gives_both_kernels_the_same_tries(project, mainline, series,
-                                                  tries, lost):
+                                                  tries, verdict):
     """A letter says whether that try of a test passes, under each LRU."""
     mock(project / "scripts/kernel/build.sh", "")
     mock(project / "qemu/boot.sh", r"""
@@ -98,11 +98,38 @@ def test_suites_gives_both_kernels_the_same_tries(project, mainline, series,
         printf '@ mm/cow\nok 1 steady\n%sok 2 moody\n' "$not" >"$logs/output"
         """)
     result = run(project / "scripts/suites.sh", SUITES="mm/cow",
-                 mainline=mainline, series=series)
+                 REPEATS=3, mainline=mainline, series=series)
+    lost = verdict == "FAIL"
     assert [*Counter(calls(project)).values()] == [tries] * 4
     assert result.returncode == lost
-    assert ("FAIL classic mm/cow moody" in result.stdout) == lost
-    assert last_line(result).endswith(f" {2 * lost} failed")
+    assert (f"{verdict} classic mm/cow moody #1: {series.count('y')} of "
+            f"{tries} runs passed, on mainline {mainline.count('y')}"
+            in result.stdout) == (verdict in ("FAIL", "VARIES"))
+    assert last_line(result) == (
+        f"{4 if verdict == 'PASS' else 2} passed, {2 * lost} failed")
+
+
+# The comments are the one-sided p of Fisher's exact test.
+@pytest.mark.parametrize("runs, mainline, series, verdict", [
+    (20, 19, 20, "PASS"),
+    (20, 20, 19, "FAIL"),
+    (20, 1, 0, "FAIL"),
+    (20, 10, 19, "VARIES"),
+    (20, 19, 15, "VARIES"),  # 0.091
+    (20, 19, 14, "FAIL"),  # 0.046
+    (1000, 900, 877, "VARIES"),  # 0.059
+    (1000, 900, 875, "FAIL"),  # 0.045
+])
+def test_pass_rates(project, tmp_path, runs, mainline, series, verdict):
+    for name, passes in ("mainline", mainline), ("series", series):
+        (tmp_path / name).write_text(
+            "classic other\n" + "classic suite\n" * runs
+            + "classic suite a test\n" * passes)
+    result = run(project / "scripts/lib/pass-rates.sh",
+                 tmp_path / "mainline", tmp_path / "series")
+    assert result.stdout == (
+        f"{verdict} classic suite a test: {series} of {runs} runs passed, "
+        f"on mainline {mainline}\n")
 
 
 @pytest.fixture

@@ -157,6 +157,7 @@ def test_no_qemu(boot, tmp_path):
     ("run", "VARIANT", "mips"), ("stress", "VARIANT", "arm64"),
     ("stress", "DURATION", "1m"), ("matrix", "MATRIX", "vax"),
     ("boots", "BOOTS", "vax"), ("suites", "SUITES", "mm"),
+    ("suites", "REPEATS", "0"),
     ("mail", "VERSION", "0"), ("mail", "SIGNOFF", "maybe")])
 def test_bad_variables(script, variable, value):
     refused(run(TOP / f"scripts/{script}.sh", **{variable: value}),
