@@ -5,9 +5,21 @@
 # shellcheck source=scripts/lib/common.sh
 . "$(dirname "$0")/lib/common.sh"
 
-# run_test TEST[@KERNEL_ARG...] LOGDIR: on the last kernel built. Leaves LOGDIR/verdicts.
+# run_check NAME LOGDIR SERIES: a check of boots.sh. Only the verdicts that it prints count.
+run_check() {
+	mkdir -p "$2"
+	BOOTS=$1 OUT=$2 SERIES=$3 "$TOP/scripts/boots.sh" >"$2/summary" 2>&1 || true
+	find "$2" -name output -exec sed -En 's/^# ((not )?ok [0-9]+ )/\1/p' {} + >"$2/verdicts"
+}
+
+# run_test TEST[@KERNEL_ARG...] LOGDIR SERIES: SERIES is the last kernel built.
+# Leaves LOGDIR/verdicts.
 run_test() {
 	local words options
+	if [[ $1 == boots:* ]]; then
+		run_check "${1#boots:}" "$2" "$3"
+		return
+	fi
 	IFS=@ read -ra words <<<"$1"
 
 	if [[ ${words[0]} == kunit:* ]]; then
@@ -53,7 +65,7 @@ for name in "${chosen[@]}"; do
 	test=${tests[$name]}
 	dir=$logs/control/${test//\//_}
 	[[ ! -e $dir ]] || continue
-	run_test "$test" "$dir"
+	run_test "$test" "$dir" on
 
 	if [[ -s $dir/verdicts ]] && ! grep -q '^not ok' "$dir/verdicts"; then
 		echo "ok control: $test passes"
@@ -68,7 +80,7 @@ caught=0 missed=0
 for name in "${chosen[@]}"; do
 	test=${tests[$name]}
 	"$TOP/scripts/kernel/build.sh" "commit:${commits[$name]}" "$SCRATCH" kernel
-	run_test "$test" "$logs/$name"
+	run_test "$test" "$logs/$name" "commit:${commits[$name]}"
 
 	if failures=$(grep -c '^not ok' "$logs/$name/verdicts"); then
 		echo "ok $name: $failures of $test failed"

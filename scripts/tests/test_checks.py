@@ -178,6 +178,23 @@ def test_a_mutant_that_only_another_test_catches(mutants):
     assert (result.returncode, last_line(result)) == (1, "0 passed, 1 failed")
 
 
+@pytest.mark.parametrize("edit, caught", [
+    ("1s/^/not /", True), ("2s/^/not /", False), ("1d", False)])
+def test_a_mutant_that_a_check_of_boots_catches(project, mutants, edit,
+                                                caught):
+    """A check that fails without a verdict has caught nothing."""
+    mock(project / "scripts/boots.sh", """
+        [[ $SERIES != on ]] || SERIES=HEAD
+        mkdir "$OUT/check"
+        git -C "$REPO" show "${SERIES#commit:}:kernel" |
+            sed -n "/$BOOTS/s/^/# /p" >"$OUT/check/output"
+        grep -q '^# ok' "$OUT/check/output" """)
+    result = mutants(f"a boots:first kernel {edit}")
+    assert "ok control: boots:first passes" in result.stdout
+    assert result.returncode == (not caught)
+    assert last_line(result) == f"{caught:d} passed, {not caught:d} failed"
+
+
 @pytest.mark.parametrize("test", ["broken", "skipped", "misspelt"])
 def test_the_control_has_to_pass(project, mutants, test):
     result = mutants(f"a {test} kernel s/^ok/not ok/")

@@ -2,6 +2,7 @@
 /* What user space gets to see: the workingset_* counters, cachestat(2) and PSI */
 #include <limits.h>
 #include <stdio.h>
+#include <sys/mman.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -147,14 +148,13 @@ static void no_restore_without_hit(enum kind kind)
 	check_restore(scene, 1, true, false);
 }
 
-/* That goes for mapped ones too, if the hand took them and they were not used again. */
-static void no_restore_after_hand(enum kind kind)
+/* Have the hand take the victim, which is charged to @group, and check its return. */
+static void check_restore_after_hand(struct scene scene, const char *group, bool restored)
 {
-	struct scene scene = scene_activated(kind);
 	struct region stream = region_create(READ, 8 * ACTIVE, 0);
 
 	group_set(scene.top, "memory.max", ACTIVE);
-	group_enter(scene.reader);
+	group_enter(group);
 	for (long first = 0; region_resident(&scene.victim); first += NODE_SLOTS) {
 		must(first < stream.pages);
 		/* The second read activates, which keeps the hand moving. */
@@ -165,7 +165,34 @@ static void no_restore_after_hand(enum kind kind)
 	group_leave();
 	region_destroy(&stream);
 	group_set(scene.top, "memory.max", 8 * ACTIVE);
-	check_restore(scene, 1, true, false);
+	check_restore(scene, 1, true, restored);
+}
+
+/* That goes for mapped ones too, if the hand took them and they were not used again. */
+static void no_restore_after_hand(enum kind kind)
+{
+	struct scene scene = scene_activated(kind);
+
+	check_restore_after_hand(scene, scene.reader, false);
+}
+
+/* Code is restored after a single use, whether reclaim saw that on the inactive list */
+static void restore_text(enum kind kind)
+{
+	struct scene scene;
+
+	scene_create(&scene, kind, VICTIM_PAGES, 0);
+	region_flush_tlb(&scene.victim, PROT_READ | PROT_EXEC);
+	check_restore_after_hand(scene, scene.owner, true);
+}
+
+/* or on the active one. */
+static void restore_activated_text(enum kind kind)
+{
+	struct scene scene = scene_activated(kind);
+
+	region_flush_tlb(&scene.victim, PROT_READ | PROT_EXEC);
+	check_restore_after_hand(scene, scene.reader, true);
 }
 
 /* A second read() makes a page part of the workingset under either LRU. */
@@ -203,6 +230,46 @@ static void restore_without_swap(enum kind kind)
 	group_set(scene.top, "memory.swap.max", 0);
 	counters = scene_refault(&scene);
 	expect_counter(&scene, &counters, RESTORE, true);
+}
+
+/* The restores of a workingset that leaves its own cgroup and is back as @kind */
+static long restores_in_one_group(enum kind kind, long sp)
+{
+	const char *group = group_create(NULL, "alone");
+	struct region victim, filler, cache;
+
+	group_enter(group);
+	keep_shadows(VICTIM_PAGES + sp);
+	victim = region_create(MAPPED, VICTIM_PAGES, FILLED);
+	victim.kind = READ;
+	region_touch(&victim, 5);
+	group_leave();
+	region_evict(&victim, group);
+
+	group_enter(group);
+	filler = region_create(READ, sp, 0);
+	region_touch(&filler, 1);
+	group_leave();
+	region_evict(&filler, group);
+
+	group_enter(group);
+	cache = region_create(READ, ACTIVE, 0);
+	region_touch(&cache, 1);
+	victim.kind = kind;
+	region_touch(&victim, 1);
+	group_leave();
+	return group_stat(group, "workingset_restore_file");
+}
+
+/* lru_gen flags a mapped page after one use, so a fault has a shorter reach than read(). */
+static void faults_restore_only_nearby(enum kind kind)
+{
+	expect_range("the restores of near faults", restores_in_one_group(kind, 1),
+		     VICTIM_PAGES - SLACK, VICTIM_PAGES);
+	expect_range("the restores of further faults", restores_in_one_group(kind, THROTTLED),
+		     0, SLACK);
+	expect_range("the restores of further reads", restores_in_one_group(READ, THROTTLED),
+		     VICTIM_PAGES - SLACK, VICTIM_PAGES);
 }
 
 /* A large folio counts as the pages in it. */
@@ -390,9 +457,13 @@ const struct test counter_tests[] = {
 	{ "no_restore_cold", no_restore_cold, ONLY(READ) | ONLY(SHMEM) },
 	{ "no_restore_without_hit", no_restore_without_hit, ONLY(READ) },
 	{ "no_restore_after_hand", no_restore_after_hand, ONLY(MAPPED), .classic_only = true },
+	{ "restore_text", restore_text, ONLY(MAPPED), .classic_only = true },
+	{ "restore_activated_text", restore_activated_text, ONLY(MAPPED), .classic_only = true },
 	{ "restore_read_twice", restore_read_twice, ONLY(READ) },
 	{ "restore_without_active", restore_without_active, FILE_KINDS },
 	{ "restore_without_swap", restore_without_swap, ONLY(ANON) | ONLY(SHMEM) },
+	{ "faults_restore_only_nearby", faults_restore_only_nearby, ONLY(MAPPED),
+	  .lru_gen_only = true },
 	{ "large_folios", large_folios, ONLY(MAPPED) | ONLY(ANON) },
 	{ "distance_does_not_wrap", distance_does_not_wrap, ONLY(READ), .classic_only = true },
 	{ "shadow_nodes", shadow_nodes, FILE_KINDS },

@@ -136,6 +136,39 @@ static void cache_displaces_idle_anon(enum kind kind)
 	expect_range("resident anon", region_resident(&idle), 0, PERCENT(35));
 }
 
+/*
+ * So does cache that is activated on its return, and never restored. Of two lists of one
+ * size, anon gets 30% of the scans at the default swappiness, and 46% if all cost is the
+ * files'. That drops to about 38% if the swap-outs reach the statistics on the way.
+ */
+static void activations_turn_reclaim_to_anon(enum kind kind)
+{
+	struct region cache;
+	struct scene scene;
+	long anon, file;
+
+	need_swappiness();
+	scene_create(&scene, kind, PERCENT(25), 0);
+	region_evict(&scene.victim, scene.top);
+
+	group_enter(group_create(scene.top, "lists"));
+	region_create(SHMEM, LIMIT, 0);
+	cache = region_create(READ, LIMIT, 0);
+	region_touch(&cache, 1);
+	group_leave();
+	group_stat(scene.top, "file");
+	expect_verdict(&scene, true);
+
+	anon = read_vmstat("pgscan_anon");
+	file = read_vmstat("pgscan_file");
+	group_set(scene.top, "memory.max",
+		  cg_read_long(scene.top, "memory.current") / page_size - PERCENT(5));
+	anon = read_vmstat("pgscan_anon") - anon;
+	file = read_vmstat("pgscan_file") - file;
+	must(anon + file > 0);
+	expect_range("anon's percentage of the scans", 100 * anon / (anon + file), 34, 100);
+}
+
 /* Beside a loop that reads each page @reads times, a hot set may refault @allowed pages. */
 static void check_hot_beside_loop(enum kind kind, int reads, long allowed)
 {
@@ -491,11 +524,11 @@ static void activated_readahead_survives(enum kind kind)
 	long next = 0;
 
 	group_enter(group);
-	hot = region_create(MAPPED, PERCENT(16), 0);
+	hot = region_create(SHMEM, PERCENT(16), 0);
 	stream = region_create(READ, 4 * LIMIT, 0);
 	victim = region_create(kind, PERCENT(5), 0);
 
-	/* Have the aging find the hot set, so that there is an active list to fit in. */
+	/* Shmem is active without page table walks, so that there is a list to fit in. */
 	region_touch(&hot, 3);
 	for (long first = 0; first < 2 * LIMIT; first += PERCENT(5)) {
 		region_touch_range(&stream, first, PERCENT(5));
@@ -526,6 +559,8 @@ const struct test reclaim_tests[] = {
 	{ "new_set_replaces_promoted", new_set_replaces_promoted, FILE_KINDS },
 	{ "promoted_goes_beside_anon", promoted_goes_beside_anon, FILE_KINDS },
 	{ "cache_displaces_idle_anon", cache_displaces_idle_anon, ONLY(ANON) },
+	{ "activations_turn_reclaim_to_anon", activations_turn_reclaim_to_anon, ONLY(READ),
+	  .classic_only = true },
 	{ "hot_set_survives_challenge", hot_set_survives_challenge, ONLY(MAPPED) },
 	{ "hot_set_survives_restores", hot_set_survives_restores, ONLY(MAPPED),
 	  .lru_gen_only = true },

@@ -6,16 +6,15 @@
 
 #include "workingset.h"
 
-/* A database stays cached while many small files, more than fit, are searched. */
-static void report_hot_beside_grep(enum kind kind)
+static void check_hot_beside_grep(enum kind kind, long limit)
 {
 	struct region hot, files[256];
 	long resident = 0;
 
-	group_enter(limited_group(LIMIT));
-	hot = region_create(kind, PERCENT(15), 0);
+	group_enter(limited_group(limit));
+	hot = region_create(kind, limit * 15 / 100, 0);
 	for (int i = 0; i < ARRAY_SIZE(files); i++)
-		files[i] = region_create(READ, PERCENT(130) / ARRAY_SIZE(files), 0);
+		files[i] = region_create(READ, limit * 130 / 100 / ARRAY_SIZE(files), 0);
 
 	for (int round = 0; round < 8; round++) {
 		region_touch(&hot, 2);
@@ -26,6 +25,22 @@ static void report_hot_beside_grep(enum kind kind)
 	}
 	expect_range("the database's mean resident size", resident / 4,
 		     hot.pages / 4 * 3, hot.pages);
+
+	for (int i = 0; i < ARRAY_SIZE(files); i++)
+		region_destroy(&files[i]);
+}
+
+/* A database stays cached while many small files, more than fit, are searched. */
+static void report_hot_beside_grep(enum kind kind)
+{
+	check_hot_beside_grep(kind, LIMIT);
+}
+
+/* That does not hang on where in a batch of evictions the hold happens to begin. */
+static void report_hot_at_many_limits(enum kind kind)
+{
+	for (long limit = 2560; limit < 3072; limit += 32)
+		check_hot_beside_grep(kind, limit);
 }
 
 /* A mapping that is probed at random displaces cold data that was read twice. */
@@ -115,6 +130,8 @@ static void report_shadows_survive(enum kind kind)
 
 const struct test report_tests[] = {
 	{ "report_hot_beside_grep", report_hot_beside_grep, ONLY(READ) },
+	{ "report_hot_at_many_limits", report_hot_at_many_limits, ONLY(READ),
+	  .lru_gen_only = true },
 	{ "report_random_map_after_scan", report_random_map_after_scan, ONLY(MAPPED) },
 	{ "report_pressure_visible", report_pressure_visible, ONLY(READ) },
 	{ "report_old_refaults_count", report_old_refaults_count, ONLY(READ) },

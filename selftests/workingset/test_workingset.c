@@ -4,8 +4,8 @@
  * Documentation/mm/workingset.rst describes the behaviour that they check.
  *
  * They need root, cgroup2 with the memory controller, swap, and a disk-backed
- * working directory, and skip where one is missing. The lru_gen switch and the
- * cgroup tree are put back at exit, also after a fatal signal.
+ * working directory, and skip where one is missing. The settings that they change
+ * and the cgroup tree are put back at exit, also after a fatal signal.
  */
 #include <errno.h>
 #include <sched.h>
@@ -18,6 +18,12 @@
 #include <unistd.h>
 
 #include "workingset.h"
+
+/*
+ * A cgroup may keep shadow nodes in proportion to its pages on their NUMA node.
+ * So those that the slab allocator takes from another node are lost at once.
+ */
+#define REMOTE_SLABS	"/sys/kernel/slab/radix_tree_node/remote_node_defrag_ratio"
 
 #define REASON_SIZE	256
 #define NR_LRUS		2
@@ -200,6 +206,7 @@ static void run_lru(void)
 int main(int argc, char **argv)
 {
 	const int signals[] = { SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM };
+	char saved_remote_slabs[32] = "";
 	int opt, plan = 0;
 
 	while ((opt = getopt(argc, argv, "d:l:h")) != -1) {
@@ -235,6 +242,8 @@ int main(int argc, char **argv)
 	for (int i = 0; i < ARRAY_SIZE(signals); i++)
 		signal(signals[i], interrupt);
 	read_text(LRU_GEN_SWITCH, saved_switch, sizeof(saved_switch));
+	if (read_text(REMOTE_SLABS, saved_remote_slabs, sizeof(saved_remote_slabs)) > 0)
+		write_text(REMOTE_SLABS, "0", 1);
 	groups_init();
 
 	for (int lru = 0; lru < NR_LRUS; lru++) {
@@ -243,6 +252,8 @@ int main(int argc, char **argv)
 	}
 
 	groups_exit();
+	if (*saved_remote_slabs)
+		write_text(REMOTE_SLABS, saved_remote_slabs, strlen(saved_remote_slabs));
 	if (*saved_switch)
 		write_text(LRU_GEN_SWITCH, saved_switch, strlen(saved_switch));
 
