@@ -142,6 +142,7 @@ SETTINGS = {
     "everyday-global": "everyday, under global reclaim",
     "everyday-ra8m": "everyday, with 8 MiB of readahead",
     "everyday-ttl": "everyday, with min_ttl_ms=1000",
+    "everyday-nowalk": "everyday, without lru_gen's page table walks",
     "everyday-slow": "everyday, on throttled disks",
     "everyday-numa": "everyday, interleaved over two nodes",
     "everyday-low": "everyday, with half of the limit as memory.low",
@@ -255,6 +256,7 @@ SETS = {
     ],
     "extra": cases([*EXTRA]),
     "polled": cases([*EVERYDAY, *EXTRA], "everyday-polled"),
+    "nowalk": cases([*EVERYDAY, *EXTRA], "everyday-nowalk"),
     "unseen": cases([*UNSEEN], memory_mib=96),
     "long": cases([*LONG]),
     "loops": cases([f"{cache}{through}-loop{size}"

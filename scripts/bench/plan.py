@@ -254,6 +254,9 @@ def plan_job(case: Case, job: Job, seed: int) -> Plan:
     if variant == "ttl":
         command = with_knobs(command,
                              {"/sys/kernel/mm/lru_gen/min_ttl_ms": 1000})
+    if variant == "nowalk":
+        switch = "/sys/kernel/mm/lru_gen/enabled"
+        command = f"echo 1 >{switch}\n{command}\necho y >{switch}"
     commands = (f"/bench/perform -c {made.areas}\n"
                 + with_readahead(command, readahead))
 
@@ -265,7 +268,8 @@ def plan_job(case: Case, job: Job, seed: int) -> Plan:
     return Plan(case, guest, commands, digest(commands, *options),
                 (accessed + plain_lru) * (4 if variant == "slow" else 1),
                 accessed, optimum, plain_lru, lirs, s3fifo, phase_optimum,
-                readahead, ("lru_gen",) if variant == "ttl" else LRUS)
+                readahead,
+                ("lru_gen",) if variant in ("ttl", "nowalk") else LRUS)
 
 
 def plan_program(case: Case, program: Program) -> Plan:
