@@ -5,11 +5,14 @@
 # shellcheck source=scripts/lib/common.sh
 . "$(dirname "$0")/lib/common.sh"
 
-# run_check NAME LOGDIR SERIES: a check of boots.sh. Only the verdicts that it prints count.
+# run_check NAME:CHECK LOGDIR SERIES: one check of those that boots.sh runs for NAME.
+# A mutant may fail the others too, but the series itself has to pass them all.
 run_check() {
 	mkdir -p "$2"
-	BOOTS=$1 OUT=$2 SERIES=$3 "$TOP/scripts/boots.sh" >"$2/summary" 2>&1 || true
-	find "$2" -name output -exec sed -En 's/^# ((not )?ok [0-9]+ )/\1/p' {} + >"$2/verdicts"
+	if BOOTS=${1%%:*} OUT=$2 SERIES=$3 "$TOP/scripts/boots.sh" >"$2/summary" 2>&1 ||
+		[[ $3 != on ]]; then
+		find "$2" -name output -exec sed -En "s/^# ((not )?ok [0-9]+ ${1#*:})/\1/p" {} +
+	fi >"$2/verdicts"
 }
 
 # run_test TEST[@KERNEL_ARG...] LOGDIR SERIES: SERIES is the last kernel built.

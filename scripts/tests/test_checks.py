@@ -178,21 +178,30 @@ def test_a_mutant_that_only_another_test_catches(mutants):
     assert (result.returncode, last_line(result)) == (1, "0 passed, 1 failed")
 
 
-@pytest.mark.parametrize("edit, caught", [
-    ("1s/^/not /", True), ("2s/^/not /", False), ("1d", False)])
-def test_a_mutant_that_a_check_of_boots_catches(project, mutants, edit,
-                                                caught):
-    """A check that fails without a verdict has caught nothing."""
+@pytest.fixture
+def boots(project):
+    """Prints the kernel's first two verdicts, and fails if they do."""
     mock(project / "scripts/boots.sh", """
         [[ $SERIES != on ]] || SERIES=HEAD
-        mkdir "$OUT/check"
+        mkdir "$OUT/$BOOTS"
         git -C "$REPO" show "${SERIES#commit:}:kernel" |
-            sed -n "/$BOOTS/s/^/# /p" >"$OUT/check/output"
-        grep -q '^# ok' "$OUT/check/output" """)
-    result = mutants(f"a boots:first kernel {edit}")
-    assert "ok control: boots:first passes" in result.stdout
+            sed -n "/first\\|second/s/^/# /p" >"$OUT/$BOOTS/output"
+        [[ $(grep -c '^# ok' "$OUT/$BOOTS/output") == 2 && ! $CRASH ]]""")
+
+
+@pytest.mark.parametrize("edit, caught", [
+    ("1s/^/not /", True), ("2s/^/not /", False), ("1d", False)])
+def test_a_mutant_has_to_fail_its_own_check(mutants, boots, edit, caught):
+    result = mutants(f"a boots:pair:first kernel {edit}")
+    assert "ok control: boots:pair:first passes" in result.stdout
     assert result.returncode == (not caught)
     assert last_line(result) == f"{caught:d} passed, {not caught:d} failed"
+
+
+def test_a_guest_that_crashes_is_no_control(mutants, boots):
+    result = mutants("a boots:pair:first kernel 1s/^/not /", CRASH=1)
+    assert result.returncode == 1
+    assert "FAIL control: boots:pair:first" in result.stdout
 
 
 @pytest.mark.parametrize("test", ["broken", "skipped", "misspelt"])

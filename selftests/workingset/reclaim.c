@@ -147,7 +147,8 @@ static void activations_turn_reclaim_to_anon(enum kind kind)
 	struct scene scene;
 	long anon, file;
 
-	need_swappiness();
+	if (read_number("/proc/sys/vm/swappiness") != 60)
+		skip("needs the default vm.swappiness");
 	scene_create(&scene, kind, PERCENT(25), 0);
 	region_evict(&scene.victim, scene.top);
 
@@ -508,7 +509,6 @@ static void read_ahead(struct region *region, long first, long pages)
 /* Use @hot, and read the next twentieth of the limit of @stream */
 static void stream_step(struct region *hot, struct region *stream, long *next)
 {
-	region_flush_tlb(hot, PROT_READ);
 	region_touch(hot, 1);
 	must(*next + PERCENT(5) <= stream->pages);
 	read_ahead(stream, *next, PERCENT(5));
@@ -532,7 +532,6 @@ static void activated_readahead_survives(enum kind kind)
 	region_touch(&hot, 3);
 	for (long first = 0; first < 2 * LIMIT; first += PERCENT(5)) {
 		region_touch_range(&stream, first, PERCENT(5));
-		region_flush_tlb(&hot, PROT_READ);
 		region_touch(&hot, 1);
 	}
 	region_destroy(&stream);

@@ -172,7 +172,10 @@ void region_touch(struct region *region, int times)
 void region_flush_tlb(struct region *region, int prot)
 {
 	must(!mprotect(region->map, bytes(region->pages), PROT_NONE));
-	must(!mprotect(region->map, bytes(region->pages), prot));
+	if (mprotect(region->map, bytes(region->pages), prot)) {
+		must(errno == EACCES);
+		skip("%s does not allow execution, see -d", test_dir);
+	}
 }
 
 struct file_stat region_cachestat(struct region *region, long first, long pages)

@@ -23,8 +23,9 @@ static void check_hot_beside_grep(enum kind kind, long limit)
 		if (round >= 4)
 			resident += region_resident(&hot);
 	}
-	expect_range("the database's mean resident size", resident / 4,
-		     hot.pages / 4 * 3, hot.pages);
+	if (resident / 4 < hot.pages / 4 * 3)
+		fail("under a limit of %ld, a mean of %ld of the database's %ld pages are resident",
+		     limit, resident / 4, hot.pages);
 
 	for (int i = 0; i < ARRAY_SIZE(files); i++)
 		region_destroy(&files[i]);
