@@ -9,7 +9,11 @@ run=$TOP/scripts/run.sh
 no_cgroup="refault_without_cgroup shadows_survive"
 
 # STRICT=1 where the machine has all that the tests need
-boot_i386() { VARIANT=i386 "$run" && VARIANT=i386 "$TOP/scripts/kunit.sh"; }
+boot_i386() {
+	local status=0
+	VARIANT=i386 "$run" || status=$?
+	VARIANT=i386 "$TOP/scripts/kunit.sh" && return $status
+}
 boot_arm64() { VARIANT=arm64 STRICT=1 "$run"; }
 boot_numa() { NODES=2 boot_debug; }
 boot_debug() { VARIANT=debug TIMEOUT=${TIMEOUT:-3600} "$run"; }
