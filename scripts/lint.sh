@@ -23,6 +23,9 @@ step "Tables" scripts/bench.sh tables --check
 ! grep -E '^(Signed-off|Reviewed|Tested|Acked)-by:' patches/* ||
 	die "whoever sends the series adds these tags, on a copy"
 ! grep -L '^Assisted-by: LLM' patches/*.patch | grep . || die "these patches lack 'Assisted-by: LLM'"
+! grep -E '^  make bench SERIES=[0-9]' patches/*.patch |
+	grep -vE '^patches/0*([0-9]+)-[^:]*:  make bench SERIES=\1 ' ||
+	die "these changelogs measure another patch than their own"
 
 scripts/kernel/build.sh off "$SCRATCH/base" sparse
 scripts/kernel/build.sh on "$SCRATCH/series" sparse
