@@ -404,12 +404,14 @@ static void loop_outlives_cgroup(enum kind kind)
 }
 
 /* Reclaim that takes more at a time than the shortest queue has, as kswapd does */
-static void loop_survives_bursts(enum kind kind)
+static void check_bursts(enum kind kind, long limit)
 {
-	const char *group = enter_limited_group();
-	struct region loop = region_create(kind, LONG_LOOP, 0);
+	const char *group = limited_group(limit);
 	long misses = 0, since_burst = 0;
+	struct region loop;
 
+	group_enter(group);
+	loop = region_create(kind, LONG_LOOP, 0);
 	for (int pass = 0; pass < 8; pass++) {
 		for (long first = 0; first + STEP <= loop.pages; first += STEP) {
 			long pages = run_step(&loop, first);
@@ -417,13 +419,21 @@ static void loop_survives_bursts(enum kind kind)
 			misses += pages * (pass >= 4);
 			since_burst += pages;
 			if (since_burst >= PERCENT(8)) {
-				group_set(group, "memory.max", PERCENT(90));
-				group_set(group, "memory.max", LIMIT);
+				group_set(group, "memory.max", limit - PERCENT(10));
+				group_set(group, "memory.max", limit);
 				since_burst = 0;
 			}
 		}
 	}
 	expect_range("the misses of a pass", misses / 4, 0, loop.pages - PERCENT(50));
+	region_destroy(&loop);
+}
+
+/* The limit decides where in a burst the refaults begin to count as warm. */
+static void loop_survives_bursts(enum kind kind)
+{
+	for (int i = 0; i < 8; i++)
+		check_bursts(kind, LIMIT - i * STEP / 2);
 }
 
 /* Under global pressure, a loop gets the memory of a cgroup that is idle. */
