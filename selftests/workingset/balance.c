@@ -409,6 +409,7 @@ static void check_bursts(enum kind kind, long limit)
 	const char *group = limited_group(limit);
 	long misses = 0, since_burst = 0;
 	struct region loop;
+	char what[64];
 
 	group_enter(group);
 	loop = region_create(kind, LONG_LOOP, 0);
@@ -425,7 +426,8 @@ static void check_bursts(enum kind kind, long limit)
 			}
 		}
 	}
-	expect_range("the misses of a pass", misses / 4, 0, loop.pages - PERCENT(50));
+	snprintf(what, sizeof(what), "the misses of a pass under a limit of %ld", limit);
+	expect_range(what, misses / 4, 0, loop.pages - PERCENT(50));
 	region_destroy(&loop);
 }
 
