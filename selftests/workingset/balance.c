@@ -438,6 +438,53 @@ static void loop_survives_bursts(enum kind kind)
 		check_bursts(kind, LIMIT - i * STEP / 2);
 }
 
+/* Proactive reclaim costs a loop what it takes, and little more. */
+static void loop_survives_proactive_reclaim(enum kind kind)
+{
+	const char *group = enter_limited_group();
+	struct region loop = settled_loop(kind, LONG_LOOP);
+	long misses = 0;
+
+	for (int pass = 0; pass < 6; pass++) {
+		group_reclaim(group, PERCENT(10));
+		misses += run_passes(&loop, 1);
+	}
+	expect_range("the misses of a pass", misses / 6, 0, loop.pages - PERCENT(80));
+}
+
+/* Reclaim that takes so much at once that it does without the hand does no lasting harm. */
+static void loop_recovers_from_squeeze(enum kind kind)
+{
+	const char *group = enter_limited_group();
+	struct region loop = settled_loop(kind, LONG_LOOP);
+
+	/* With anon pages to scan, it can take far more than it is asked for. */
+	group_forbid_swap(group);
+	group_set(group, "memory.max", PERCENT(70));
+	group_set(group, "memory.max", LIMIT);
+	run_passes(&loop, 1);
+	expect_range("the misses of a pass", run_passes(&loop, 2), 0, loop.pages - PERCENT(80));
+}
+
+/* A window of readahead can fill the whole queue with folios that are still locked. */
+static void loop_survives_long_read(enum kind kind)
+{
+	for (int i = 0; i < 4; i++) {
+		const char *group = limited_group(LIMIT - i * STEP / 2);
+		struct region map, loop;
+
+		group_enter(group);
+		map = region_create(MAPPED, PERCENT(15), 0);
+		set_readahead(&map, map.pages);
+		loop = settled_loop(kind, LONG_LOOP);
+		region_touch_range(&map, 0, 1);
+		group_leave();
+		expect_range("active_file", group_pages(group, "active_file"), PERCENT(65), LIMIT);
+		region_destroy(&loop);
+		region_destroy(&map);
+	}
+}
+
 /* Under global pressure, a loop gets the memory of a cgroup that is idle. */
 static void loop_shares_pressure(enum kind kind)
 {
@@ -482,6 +529,9 @@ const struct test balance_tests[] = {
 	{ "stream_stays_inactive", stream_stays_inactive, ONLY(READ) },
 	{ "loop_outlives_cgroup", loop_outlives_cgroup, ONLY(READ) },
 	{ "loop_survives_bursts", loop_survives_bursts, ONLY(READ) },
+	{ "loop_survives_proactive_reclaim", loop_survives_proactive_reclaim, ONLY(READ) },
+	{ "loop_recovers_from_squeeze", loop_recovers_from_squeeze, ONLY(READ) },
+	{ "loop_survives_long_read", loop_survives_long_read, ONLY(READ) },
 	{ "loop_shares_pressure", loop_shares_pressure, ONLY(READ) },
 	{}
 };
