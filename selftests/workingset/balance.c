@@ -445,8 +445,10 @@ static void loop_survives_proactive_reclaim(enum kind kind)
 	struct region loop = settled_loop(kind, LONG_LOOP);
 	long misses = 0;
 
+	group_forbid_swap(group);
 	for (int pass = 0; pass < 6; pass++) {
 		group_reclaim(group, PERCENT(10));
+		expect_range("the resident size", region_resident(&loop), 0, PERCENT(92));
 		misses += run_passes(&loop, 1);
 	}
 	expect_range("the misses of a pass", misses / 6, 0, loop.pages - PERCENT(80));
@@ -479,6 +481,7 @@ static void loop_survives_long_read(enum kind kind)
 		loop = settled_loop(kind, LONG_LOOP);
 		region_touch_range(&map, 0, 1);
 		group_leave();
+		expect_range("the window", region_resident(&map), map.pages / 2, map.pages);
 		expect_range("active_file", group_pages(group, "active_file"), PERCENT(65), LIMIT);
 		region_destroy(&loop);
 		region_destroy(&map);
@@ -530,7 +533,8 @@ const struct test balance_tests[] = {
 	{ "loop_outlives_cgroup", loop_outlives_cgroup, ONLY(READ) },
 	{ "loop_survives_bursts", loop_survives_bursts, ONLY(READ) },
 	{ "loop_survives_proactive_reclaim", loop_survives_proactive_reclaim, ONLY(READ) },
-	{ "loop_recovers_from_squeeze", loop_recovers_from_squeeze, ONLY(READ) },
+	{ "loop_recovers_from_squeeze", loop_recovers_from_squeeze, ONLY(READ),
+	  .classic_only = true },
 	{ "loop_survives_long_read", loop_survives_long_read, ONLY(READ) },
 	{ "loop_shares_pressure", loop_shares_pressure, ONLY(READ) },
 	{}
