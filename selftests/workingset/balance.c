@@ -454,6 +454,37 @@ static void loop_survives_proactive_reclaim(enum kind kind)
 	expect_range("the misses of a pass", misses / 6, 0, loop.pages - PERCENT(80));
 }
 
+static void reclaim_with(const char *group, long pages, int swappiness)
+{
+	char request[64];
+
+	snprintf(request, sizeof(request), "%ld swappiness=%d", pages * page_size, swappiness);
+	must(!cg_write(group, "memory.reclaim", request));
+}
+
+/*
+ * What a loop holds does not keep proactive reclaim from the type that it asks for.
+ * lru_gen would not take anon pages this young, with a hold or without.
+ */
+static void loop_leaves_swappiness_alone(enum kind kind)
+{
+	const char *group = enter_limited_group();
+	struct region anon = region_create(ANON, PERCENT(30), 0);
+	struct region loop = region_create(kind, LONG_LOOP, 0);
+	long before;
+
+	run_passes(&loop, 4);
+	expect_range("the misses of a pass", run_passes(&loop, 1), 0, loop.pages - PERCENT(50));
+	group_leave();
+
+	before = region_resident(&anon);
+	reclaim_with(group, PERCENT(5), 0);
+	expect_range("anon taken at swappiness 0", before - region_resident(&anon), 0, 0);
+	reclaim_with(group, PERCENT(10), 200);
+	expect_range("anon taken at swappiness 200", before - region_resident(&anon),
+		     PERCENT(8), anon.pages);
+}
+
 /* Reclaim that takes so much at once that it does without the hand does no lasting harm. */
 static void loop_recovers_from_squeeze(enum kind kind)
 {
@@ -533,6 +564,8 @@ const struct test balance_tests[] = {
 	{ "loop_outlives_cgroup", loop_outlives_cgroup, ONLY(READ) },
 	{ "loop_survives_bursts", loop_survives_bursts, ONLY(READ) },
 	{ "loop_survives_proactive_reclaim", loop_survives_proactive_reclaim, ONLY(READ) },
+	{ "loop_leaves_swappiness_alone", loop_leaves_swappiness_alone, ONLY(READ),
+	  .classic_only = true },
 	{ "loop_recovers_from_squeeze", loop_recovers_from_squeeze, ONLY(READ),
 	  .classic_only = true },
 	{ "loop_survives_long_read", loop_survives_long_read, ONLY(READ) },
