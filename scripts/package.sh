@@ -30,7 +30,7 @@ cat >job <<EOF
 set -e
 systemctl is-active multi-user.target
 dpkg --status "linux-image-\$(uname -r)"
-exec /kselftest/run_kselftest.sh
+exec /kselftest/run_kselftest.sh --override-timeout $TIMEOUT
 EOF
 status=0
 say "Running the selftests under systemd"
