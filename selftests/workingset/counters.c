@@ -237,6 +237,7 @@ static long restores_in_one_group(enum kind kind, long sp)
 {
 	const char *group = group_create(NULL, "alone");
 	struct region victim, filler, cache;
+	long before;
 
 	group_enter(group);
 	keep_shadows(VICTIM_PAGES + sp);
@@ -255,10 +256,12 @@ static long restores_in_one_group(enum kind kind, long sp)
 	group_enter(group);
 	cache = region_create(READ, ACTIVE, 0);
 	region_touch(&cache, 1);
+	/* Creating the files can have restored metadata, such as the buddy cache of ext4. */
+	before = group_stat(group, "workingset_restore_file");
 	victim.kind = kind;
 	region_touch(&victim, 1);
 	group_leave();
-	return group_stat(group, "workingset_restore_file");
+	return group_stat(group, "workingset_restore_file") - before;
 }
 
 /* lru_gen flags a mapped page after one use, so a fault has a shorter reach than read(). */
