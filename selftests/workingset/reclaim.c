@@ -229,12 +229,28 @@ static void text_survives_stream(enum kind kind)
 		     text.pages / 100 * 95, text.pages);
 }
 
+/* A set that is active, and has not been used since */
+static struct region active_set(enum kind kind, long pages)
+{
+	struct region set = region_create(kind, pages, 0);
+
+	/* A mapping is activated through read() too, and has no young entries then. */
+	if (kind == MAPPED) {
+		region_touch(&set, 1);
+		must(!madvise(set.map, set.pages * page_size, MADV_COLD));
+	}
+	set.kind = READ;
+	region_touch(&set, 2);
+	set.kind = kind;
+	return set;
+}
+
 /*
  * Have a victim that was read @reads times come back soon, beside two active
  * sets, and then make room for a stream. Check how much of each set is left,
  * and return the idle one.
  */
-static struct region check_challenge(enum kind victim_kind, int reads, enum kind idle_kind,
+static struct region check_challenge(enum kind victim_kind, int reads, enum kind set_kind,
 				     long idle_min, long idle_max)
 {
 	const char *group = limited_group(LIMIT);
@@ -258,17 +274,10 @@ static struct region check_challenge(enum kind victim_kind, int reads, enum kind
 	region_evict(&stream, group);
 
 	group_enter(group);
-	used = region_create(READ, PERCENT(19), 0);
-	idle = region_create(idle_kind, PERCENT(19), 0);
 	stream = region_create(READ, PERCENT(90), 0);
-	region_touch(&used, 3);
-	/* A mapping is activated through read() too, and has no young entries then. */
-	if (idle_kind == MAPPED) {
-		region_touch(&idle, 1);
-		must(!madvise(idle.map, idle.pages * page_size, MADV_COLD));
-		idle.kind = READ;
-	}
-	region_touch(&idle, 2);
+	used = active_set(set_kind, PERCENT(19));
+	region_touch(&used, 1);
+	idle = active_set(set_kind, PERCENT(19));
 	region_touch_range(&stream, 0, PERCENT(16));
 	region_touch(&victim, 1);
 	region_touch_range(&stream, PERCENT(16), PERCENT(65));
@@ -283,6 +292,25 @@ static struct region check_challenge(enum kind victim_kind, int reads, enum kind
 static void hand_takes_idle_only(enum kind kind)
 {
 	check_challenge(READ, 1, kind, 0, PERCENT(2));
+}
+
+/* A use is good for one lap: the hand takes a set that then stays idle. */
+static void hand_forgets_old_use(enum kind kind)
+{
+	const long piece = LIMIT / 128;
+	struct region old, stream;
+
+	group_enter(limited_group(LIMIT));
+	old = active_set(kind, PERCENT(19));
+	region_touch(&old, 1);
+
+	/* The second read activates, which keeps the hand moving. */
+	stream = region_create(READ, 5 * LIMIT, 0);
+	for (long first = 0; first < stream.pages; first += piece) {
+		region_touch_range(&stream, first, piece);
+		region_touch_range(&stream, first, piece);
+	}
+	expect_range("the old set's resident size", region_resident(&old), 0, SLACK);
 }
 
 /* For a mapped challenger, idle mapped pages only go after a trip through the queue. */
@@ -565,6 +593,7 @@ const struct test reclaim_tests[] = {
 	  .lru_gen_only = true },
 	{ "text_survives_stream", text_survives_stream, ONLY(MAPPED) },
 	{ "hand_takes_idle_only", hand_takes_idle_only, FILE_KINDS, .classic_only = true },
+	{ "hand_forgets_old_use", hand_forgets_old_use, FILE_KINDS, .classic_only = true },
 	{ "hand_queues_mappings", hand_queues_mappings, ONLY(MAPPED), .classic_only = true },
 	{ "thrashing_is_no_challenge", thrashing_is_no_challenge, ONLY(READ),
 	  .classic_only = true },
