@@ -294,21 +294,28 @@ static void hand_takes_idle_only(enum kind kind)
 	check_challenge(READ, 1, kind, 0, PERCENT(2));
 }
 
-/* A use is good for one lap: the hand takes a set that then stays idle. */
+/* A use is good for one lap: the hand spares a set, and takes it if it then stays idle. */
 static void hand_forgets_old_use(enum kind kind)
 {
 	const long piece = LIMIT / 128;
-	struct region old, stream;
+	struct region old, filler, stream;
 
 	group_enter(limited_group(LIMIT));
 	old = active_set(kind, PERCENT(19));
 	region_touch(&old, 1);
+
+	/* With no inactive pages to begin on, reclaim would get urgent and do without the hand. */
+	filler = region_create(READ, PERCENT(20), 0);
+	region_touch(&filler, 1);
 
 	/* The second read activates, which keeps the hand moving. */
 	stream = region_create(READ, 5 * LIMIT, 0);
 	for (long first = 0; first < stream.pages; first += piece) {
 		region_touch_range(&stream, first, piece);
 		region_touch_range(&stream, first, piece);
+		if (first == LIMIT + LIMIT / 8)
+			expect_range("the old set's resident size after one lap",
+				     region_resident(&old), old.pages - SLACK, old.pages);
 	}
 	expect_range("the old set's resident size", region_resident(&old), 0, SLACK);
 }
