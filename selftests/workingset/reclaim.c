@@ -245,16 +245,10 @@ static struct region active_set(enum kind kind, long pages)
 	return set;
 }
 
-/*
- * Have a victim that was read @reads times come back soon, beside two active
- * sets, and then make room for a stream. Check how much of each set is left,
- * and return the idle one.
- */
-static struct region check_challenge(enum kind victim_kind, int reads, enum kind set_kind,
-				     long idle_min, long idle_max)
+/* Enter @group, and return a victim that was read @reads times and has only just left it. */
+static struct region recent_victim(const char *group, enum kind kind, int reads)
 {
-	const char *group = limited_group(LIMIT);
-	struct region stream, victim, idle, used;
+	struct region stream, victim;
 
 	/* The hand's first lap waits for the inactive list to turn over. */
 	group_enter(group);
@@ -263,7 +257,7 @@ static struct region check_challenge(enum kind victim_kind, int reads, enum kind
 	region_touch(&stream, 1);
 	region_destroy(&stream);
 
-	victim = region_create(victim_kind, PERCENT(6), 0);
+	victim = region_create(kind, PERCENT(6), 0);
 	region_touch(&victim, reads);
 	group_leave();
 	region_evict(&victim, group);
@@ -274,6 +268,20 @@ static struct region check_challenge(enum kind victim_kind, int reads, enum kind
 	region_evict(&stream, group);
 
 	group_enter(group);
+	return victim;
+}
+
+/*
+ * Have a victim that was read @reads times come back soon, beside two active
+ * sets, and then make room for a stream. Check how much of each set is left,
+ * and return the idle one.
+ */
+static struct region check_challenge(enum kind victim_kind, int reads, enum kind set_kind,
+				     long idle_min, long idle_max)
+{
+	struct region victim = recent_victim(limited_group(LIMIT), victim_kind, reads);
+	struct region stream, idle, used;
+
 	stream = region_create(READ, PERCENT(90), 0);
 	used = active_set(set_kind, PERCENT(19));
 	region_touch(&used, 1);
@@ -298,17 +306,13 @@ static void hand_takes_idle_only(enum kind kind)
 static void hand_forgets_old_use(enum kind kind)
 {
 	const long piece = LIMIT / 128;
-	struct region old, filler, stream;
+	struct region old, stream;
 
 	group_enter(limited_group(LIMIT));
 	old = active_set(kind, PERCENT(19));
 	region_touch(&old, 1);
 
-	/* With no inactive pages to begin on, reclaim would get urgent and do without the hand. */
-	filler = region_create(READ, PERCENT(20), 0);
-	region_touch(&filler, 1);
-
-	/* The second read activates, which keeps the hand moving. */
+	/* The second read activates. That keeps the hand moving, and the queue short at first. */
 	stream = region_create(READ, 5 * LIMIT, 0);
 	for (long first = 0; first < stream.pages; first += piece) {
 		region_touch_range(&stream, first, piece);
@@ -318,6 +322,27 @@ static void hand_forgets_old_use(enum kind kind)
 				     region_resident(&old), old.pages - SLACK, old.pages);
 	}
 	expect_range("the old set's resident size", region_resident(&old), 0, SLACK);
+}
+
+/* One large request that the queue can meet is no reason for a second lap. */
+static void hand_waits_for_long_queue(enum kind kind)
+{
+	const char *group = limited_group(LIMIT);
+	struct region victim = recent_victim(group, READ, 1);
+	struct region stream = region_create(READ, PERCENT(60), 0);
+	struct region used = active_set(kind, PERCENT(25));
+
+	region_touch(&used, 1);
+	region_touch_range(&stream, 0, PERCENT(16));
+	region_touch(&victim, 2);
+	region_touch_range(&stream, PERCENT(16), PERCENT(44));
+	region_touch(&victim, 1);
+	group_leave();
+
+	group_set(group, "memory.max",
+		  cg_read_long(group, "memory.current") / page_size - PERCENT(22));
+	expect_range("the used set's resident size", region_resident(&used),
+		     used.pages - SLACK, used.pages);
 }
 
 /* For a mapped challenger, idle mapped pages only go after a trip through the queue. */
@@ -601,6 +626,8 @@ const struct test reclaim_tests[] = {
 	{ "text_survives_stream", text_survives_stream, ONLY(MAPPED) },
 	{ "hand_takes_idle_only", hand_takes_idle_only, FILE_KINDS, .classic_only = true },
 	{ "hand_forgets_old_use", hand_forgets_old_use, FILE_KINDS, .classic_only = true },
+	{ "hand_waits_for_long_queue", hand_waits_for_long_queue, ONLY(READ),
+	  .classic_only = true },
 	{ "hand_queues_mappings", hand_queues_mappings, ONLY(MAPPED), .classic_only = true },
 	{ "thrashing_is_no_challenge", thrashing_is_no_challenge, ONLY(READ),
 	  .classic_only = true },
