@@ -77,12 +77,17 @@ static void loop_mostly_hits(enum kind kind)
 /* So does one that misses memory by so little that it looks like two close readers, */
 static void tight_loop_mostly_hits(enum kind kind)
 {
-	struct region loop;
+	for (int size = 105; size <= 108; size += 3) {
+		struct region loop;
+		char what[64];
 
-	enter_limited_group();
-	loop = region_create(kind, PERCENT(105), 0);
-	run_passes(&loop, 4);
-	expect_range("the misses of a pass", run_passes(&loop, 4), 0, PERCENT(15));
+		enter_limited_group();
+		loop = region_create(kind, PERCENT(size), 0);
+		run_passes(&loop, 4);
+		snprintf(what, sizeof(what), "the misses of a pass over %d%%", size);
+		expect_range(what, run_passes(&loop, 4), 0, PERCENT(15));
+		region_destroy(&loop);
+	}
 }
 
 /* and one that used to fit, and whose pages all come back as workingset. */
@@ -181,12 +186,10 @@ static void mapped_loop_outruns_hand(enum kind kind)
 /* A loop that would fit if it were not for anon memory in use gains as well. */
 static void loop_beside_hot_anon(enum kind kind)
 {
-	struct region anon, loop;
+	const char *group = enter_limited_group();
+	struct region anon = region_create(ANON, PERCENT(50), 0);
+	struct region loop = region_create(kind, PERCENT(80), 0);
 	long misses = 0;
-
-	enter_limited_group();
-	anon = region_create(ANON, PERCENT(50), 0);
-	loop = region_create(kind, PERCENT(80), 0);
 
 	for (int pass = 0; pass < 12; pass++) {
 		for (long first = 0; first + STEP <= loop.pages; first += STEP) {
@@ -194,7 +197,11 @@ static void loop_beside_hot_anon(enum kind kind)
 			region_touch_range(&anon, random() % (anon.pages / STEP) * STEP, STEP);
 		}
 	}
+	group_leave();
 	expect_range("the misses of a pass", misses / 8, 0, loop.pages / 2);
+	/* Inactive anon pages are no queue that would let the loop's refaults in. */
+	expect_range("workingset_activate_file", group_stat(group, "workingset_activate_file"),
+		     0, loop.pages);
 }
 
 /* The queue stays long enough for readahead, here of an eighth of memory. */
@@ -434,7 +441,7 @@ static void check_bursts(enum kind kind, long limit)
 /* The limit decides where in a burst the refaults begin to count as warm. */
 static void loop_survives_bursts(enum kind kind)
 {
-	for (int i = 0; i < 8; i++)
+	for (int i = 0; i < 16; i++)
 		check_bursts(kind, LIMIT - i * STEP / 2);
 }
 
