@@ -89,6 +89,15 @@ def is_drawn(panels: Panels, file: Path) -> bool:
     return file.exists() and stamp(panels).encode() in file.read_bytes()
 
 
+def in_order(panels: Panels) -> list[str]:
+    """The titles, with sizes rising and the two LRUs side by side"""
+    def key(title: str) -> tuple[str, str, int]:
+        base = panels[title][0].base
+        return title.split("\n")[0], base.setting, base.memory_mib
+
+    return sorted(panels, key=key)
+
+
 def draw_figure(panels: Panels, names: list[str], file: Path) -> None:
     # This takes a second, and most comparisons have nothing to plot.
     from matplotlib.figure import Figure
@@ -96,9 +105,7 @@ def draw_figure(panels: Panels, names: list[str], file: Path) -> None:
     draw_panel = draw_shift if file.stem == "shift" else draw_sweep
     rows = (len(panels) + 1) // 2
     figure = Figure(figsize=(9, 3 * rows), layout="constrained")
-    # Sorted, the two LRUs come side by side.
-    for i, title in enumerate(sorted(
-            panels, key=lambda title: re.sub(r"\n\w+", "", title))):
+    for i, title in enumerate(in_order(panels)):
         axes = figure.add_subplot(rows, 2, i + 1)
         draw_panel(axes, panels[title], names)
         axes.set_title(title, fontsize="medium")

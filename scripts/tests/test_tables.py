@@ -11,7 +11,8 @@ import pytest
 from conftest import TOP, mock, refused, run
 
 sys.path.insert(0, str(TOP / "scripts"))
-from bench import catalog, results  # noqa: E402
+from bench import catalog, plots, results  # noqa: E402
+from bench.pairs import Pair  # noqa: E402
 from bench.results import Result, Run, Sample  # noqa: E402
 
 DIGESTS = {"mainline": "", "series": "digest-on", "model": "digest-model"}
@@ -142,6 +143,17 @@ def test_jobs_that_restore_too_much_are_listed(manual):
         f"| cat | {lru} | 100 | 10,126 | 10,125 |"
         for lru in ("classic", "lru_gen")]
     assert manual.block("model-restores").startswith("No saved job")
+
+
+def test_panels_go_by_size_with_the_lrus_side_by_side():
+    sample = Sample(1, 0, 0, timeline=[1])
+    rows = [Result("shift0.85", "cgroup", mib, lru, "a", 1, 1, 1, [sample])
+            for lru in ("classic", "lru_gen") for mib in (2048, 16, 256)]
+    panels = plots.figures([Pair(row, row) for row in rows])["shift"]
+
+    assert plots.in_order(panels) == [
+        f"shift0.85\n{lru}, cgroup, {mib} MiB"
+        for mib in (16, 256, 2048) for lru in ("classic", "lru_gen")]
 
 
 def test_what_has_no_run_is_left_out(manual):
