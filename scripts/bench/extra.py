@@ -7,10 +7,19 @@ from .steps import (KIB, PAGE, THEN, Job, Scene, Steps, Verb, beside, join,
                     scan, sibling, split)
 
 
+def map_beside_stream(s: Scene, size: float) -> Steps:
+    """The stream keeps reclaim going, so that it sees the mapping in use."""
+    old, stream = s.area("map", size), s.area("file", 3)
+    return join(part + scan(old) for part in split(scan(stream), 30))
+
+
 def after_idle_map(s: Scene) -> Steps:
-    old, stream = s.area("map", 0.75), s.area("file", 3)
-    used = join(part + scan(old) for part in split(scan(stream), 30))
-    return used + THEN + scan(s.area("file", 0.75), 8)
+    return map_beside_stream(s, 0.75) + THEN + scan(s.area("file", 0.75), 8)
+
+
+def lookups_after_idle_map(s: Scene) -> Steps:
+    return (map_beside_stream(s, 0.5) + THEN
+            + s.picks(s.area("map", 0.8), 4_000, kib=64))
 
 
 def mapped_turns(first: float, second: float, passes: int, rounds: int) -> Job:
@@ -46,6 +55,7 @@ def drift(s: Scene) -> Steps:
 
 EXTRA = {
     "idle-map-then-new-set": Job(after_idle_map),
+    "idle-map-then-lookups": Job(lookups_after_idle_map),
     "mapped-turns": mapped_turns(0.7, 0.7, 3, 3),
     "mapped-many-turns": mapped_turns(0.7, 0.7, 3, 8),
     "mapped-small-turns": mapped_turns(0.6, 0.6, 2, 5),
