@@ -46,6 +46,10 @@ def three_turns(s: Scene) -> Steps:
     return join(scan(s.area("file", 0.45), 2) for _ in range(3)) * 4
 
 
+def read_twice(s: Scene) -> Steps:
+    return join(part * 2 for part in split(scan(s.area("file", 2)), 15)) * 4
+
+
 def drift(s: Scene) -> Steps:
     file, window = s.area("file", 4), s.units(0.6)
     count, way = s.units(18), s.units(4) - window
@@ -65,6 +69,7 @@ EXTRA = {
     "two-models": Job(two_models),
     "mapped-hot+loop": Job(mapped_hot_and_loop),
     "three-turns": Job(three_turns),
+    "read-twice": Job(read_twice),
     "drift": Job(drift),
 }
 

@@ -312,6 +312,28 @@ static void turns_are_no_loop(enum kind kind)
 		     0, PERCENT(85));
 }
 
+/* Nor does one turn through a mapping begin a hold, if read() has loaded the sets. */
+static void mapped_turn_is_read_once(enum kind kind)
+{
+	const char *group = enter_limited_group();
+	struct region sets[2];
+
+	for (int i = 0; i < 2; i++) {
+		sets[i] = region_create(kind, PERCENT(80), 0);
+		set_readahead(&sets[i], STEP);
+		sets[i].kind = READ;
+		region_touch(&sets[i], 1);
+		sets[i].kind = kind;
+	}
+	for (int pass = 0; pass < 3; pass++) {
+		region_flush_tlb(&sets[0], PROT_READ);
+		region_touch(&sets[0], 1);
+	}
+	group_leave();
+	expect_range("the refaults of the turn", group_stat(group, "workingset_refault_file"),
+		     PERCENT(55), PERCENT(85));
+}
+
 /* A set that is out of use is not held in place of a loop. */
 static void loop_replaces_idle_set(enum kind kind)
 {
@@ -564,6 +586,7 @@ const struct test balance_tests[] = {
 	{ "old_set_follows_loop", old_set_follows_loop, ONLY(READ) },
 	{ "loop_follows_loop", loop_follows_loop, ONLY(READ) },
 	{ "turns_are_no_loop", turns_are_no_loop, ONLY(MAPPED), .classic_only = true },
+	{ "mapped_turn_is_read_once", mapped_turn_is_read_once, ONLY(MAPPED) },
 	{ "loop_replaces_idle_set", loop_replaces_idle_set, ONLY(READ) },
 	{ "loop_spares_sibling", loop_spares_sibling, ONLY(READ), .classic_only = true },
 	{ "loop_yields_to_sibling", loop_yields_to_sibling, ONLY(READ) },
