@@ -414,6 +414,35 @@ static void stream_stays_inactive(enum kind kind)
 	expect_range("active_file", group_pages(group, "active_file"), 0, PERCENT(2));
 }
 
+/* That is so at once where a loop's file has been deleted. */
+static void stream_follows_deleted_loop(enum kind kind)
+{
+	const char *group = enter_limited_group();
+	struct region loop = settled_loop(kind, LONG_LOOP);
+	struct region stream = region_create(kind, PERCENT(120), 0);
+
+	region_destroy(&loop);
+	run_passes(&stream, 1);
+	group_leave();
+	expect_range("active_file", group_pages(group, "active_file"), 0, PERCENT(2));
+}
+
+/* Nor is the next loop any slower to settle than the first. */
+static void loop_follows_deleted_loop(enum kind kind)
+{
+	long first = 0;
+
+	enter_limited_group();
+	for (int i = 0; i < 3; i++) {
+		struct region loop = region_create(kind, SHORT_LOOP, 0);
+		long misses = run_passes(&loop, 5);
+
+		first = first ?: misses;
+		expect_range("the misses of a pass", misses, 0, first * 105 / 100);
+		region_destroy(&loop);
+	}
+}
+
 /* What a loop holds stays within reach of reclaim when its cgroup and its LRU go. */
 static void loop_outlives_cgroup(enum kind kind)
 {
@@ -591,6 +620,8 @@ const struct test balance_tests[] = {
 	{ "loop_spares_sibling", loop_spares_sibling, ONLY(READ), .classic_only = true },
 	{ "loop_yields_to_sibling", loop_yields_to_sibling, ONLY(READ) },
 	{ "stream_stays_inactive", stream_stays_inactive, ONLY(READ) },
+	{ "stream_follows_deleted_loop", stream_follows_deleted_loop, ONLY(READ) },
+	{ "loop_follows_deleted_loop", loop_follows_deleted_loop, ONLY(READ) },
 	{ "loop_outlives_cgroup", loop_outlives_cgroup, ONLY(READ) },
 	{ "loop_survives_bursts", loop_survives_bursts, ONLY(READ) },
 	{ "loop_survives_proactive_reclaim", loop_survives_proactive_reclaim, ONLY(READ) },
