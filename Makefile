@@ -103,7 +103,7 @@ clean: ## Remove the cached builds. Sources, the work tree and saved runs stay
 #:             bench: see Documentation/benchmark.md
 #: COMMAND=, CGROUP=, DURATION=, RECORDING=, BUFFER=, FORMAT=, ACCESSES=, READAHEAD=, SIZE=
 #:             record, bench TRACE= and fidelity: see Documentation/your-workload.md
-#: MATRIX=, BOOTS=, DURATION=, SUITES=, REPEATS=, MUTANTS=, CONSTANTS=
+#: MATRIX=, BOOTS=, DURATION=, SUITES=, REPEATS=, MUTANTS=, CONSTANTS=, FIRST=
 #:             parts of the longer checks: see Documentation/testing.md
 #: FORCE=      export: 1 overwrites patches that have changed since make work
 #: PART=, RFC=, VERSION=, SIGNOFF=

@@ -78,6 +78,14 @@ def test_broken_guests(boot, tmp_path, job, options, message):
     assert not qemu_runs(tmp_path)
 
 
+def test_an_idle_guest_caches_nothing(boot, tmp_path):
+    """Left to itself, ext4 would load its bitmaps within five seconds."""
+    succeed(*boot("sleep 8; cat /proc/vmstat"))
+    output = (tmp_path / "logs, 1/output").read_text()
+    stat = dict(line.split() for line in output.splitlines())
+    assert int(stat["nr_active_file"]) + int(stat["nr_inactive_file"]) < 1024
+
+
 def test_a_hung_guest_shows_its_tasks(boot, tmp_path):
     result = run(*boot("sleep 999", "--timeout", "20"))
     assert result.returncode == 70
@@ -156,6 +164,7 @@ def test_no_qemu(boot, tmp_path):
 @pytest.mark.parametrize("script, variable, value", [
     ("run", "VARIANT", "mips"), ("stress", "VARIANT", "arm64"),
     ("stress", "DURATION", "1m"), ("matrix", "MATRIX", "vax"),
+    ("each-patch", "FIRST", "0"), ("each-patch", "FIRST", "999"),
     ("boots", "BOOTS", "vax"), ("suites", "SUITES", "mm"),
     ("suites", "REPEATS", "0"),
     ("mail", "VERSION", "0"), ("mail", "SIGNOFF", "maybe")])
