@@ -612,6 +612,66 @@ static void activated_readahead_survives(enum kind kind)
 		     victim.pages - SLACK, victim.pages);
 }
 
+/* An idle mapping that a stream has begun to evict, after a small one of its age */
+struct idle_mappings {
+	const char *group;
+	struct region small, large, stream;
+	long next;
+};
+
+static struct idle_mappings idle_mappings(const char *name, long small_pages)
+{
+	struct idle_mappings maps = { .group = group_create(NULL, name) };
+
+	group_set(maps.group, "memory.max", LIMIT);
+	group_enter(maps.group);
+	maps.small = region_create(MAPPED, small_pages, 0);
+	maps.large = region_create(MAPPED, PERCENT(25), 0);
+	maps.stream = region_create(READ, 12 * LIMIT, 0);
+
+	region_touch(&maps.small, 1);
+	region_touch(&maps.large, 1);
+	while (region_resident(&maps.small) || region_resident(&maps.large) == maps.large.pages) {
+		must(maps.next < 11 * LIMIT);
+		region_touch_range(&maps.stream, maps.next, SLACK);
+		maps.next += SLACK;
+	}
+	return maps;
+}
+
+/* How much of the large mapping outlasts the stream, if the small one comes back as @kind */
+static long saved_by_refaults(const char *name, enum kind kind, long pages)
+{
+	struct idle_mappings maps = idle_mappings(name, pages);
+
+	maps.small.kind = kind;
+	region_touch(&maps.small, 1);
+	region_touch_range(&maps.stream, maps.next, maps.large.pages);
+	group_leave();
+	return region_resident(&maps.large);
+}
+
+/* Thrashing page faults save 32 pages each, though they are too few for the PID controller. */
+static void thrashing_saves_mappings(enum kind kind)
+{
+	expect_range("what 10 faults save", saved_by_refaults("few", kind, 10), 9 * 32, 11 * 32);
+	expect_range("what 40 faults save", saved_by_refaults("more", kind, 40), 39 * 32, 41 * 32);
+	expect_range("what 40 reads save", saved_by_refaults("reads", READ, 40), 0, SLACK);
+}
+
+/* They do not save them from memory.reclaim. */
+static void credit_yields_to_request(enum kind kind)
+{
+	struct idle_mappings maps = idle_mappings("limited", 40);
+
+	/* Make room, or reclaim for these faults would spend the credit. */
+	group_set(maps.group, "memory.max", 2 * LIMIT);
+	region_touch(&maps.small, 1);
+	group_leave();
+	group_reclaim(maps.group, maps.large.pages);
+	expect_range("the idle mapping's resident size", region_resident(&maps.large), 0, SLACK);
+}
+
 const struct test reclaim_tests[] = {
 	{ "new_set_replaces_stale", new_set_replaces_stale, ALL_KINDS },
 	{ "new_set_replaces_stale_large", new_set_replaces_stale_large, ONLY(READ) },
@@ -641,6 +701,10 @@ const struct test reclaim_tests[] = {
 	{ "global_reclaim_below", global_reclaim_below, ONLY(READ) },
 	{ "global_reclaim_above", global_reclaim_above, ONLY(READ) },
 	{ "activated_readahead_survives", activated_readahead_survives, ONLY(READ),
+	  .lru_gen_only = true },
+	{ "thrashing_saves_mappings", thrashing_saves_mappings, ONLY(MAPPED),
+	  .lru_gen_only = true },
+	{ "credit_yields_to_request", credit_yields_to_request, ONLY(MAPPED),
 	  .lru_gen_only = true },
 	{}
 };
