@@ -32,6 +32,13 @@ scripts/kernel/build.sh on "$SCRATCH/series" sparse
 src=$CACHE/trees/series/src
 lock series
 
+say "Mutants"
+while read -r name _ file edit; do
+	[[ $name && $name != \#* ]] || continue
+	[[ $(sed "$edit" "$src/$file") != "$(<"$src/$file")" ]] ||
+		die "mutants.txt: $name no longer changes $file"
+done <scripts/mutants.txt
+
 # The sender signs off, MAINTAINERS does cover the new files, and the base has no history.
 checkpatch=("$src/scripts/checkpatch.pl" --root "$src" --quiet --strict --no-signoff
 	--ignore "FILE_PATH_CHANGES,UNKNOWN_COMMIT_ID")
