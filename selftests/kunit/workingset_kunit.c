@@ -47,6 +47,28 @@ static void verdict_boundaries(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, refault_verdict(ULONG_MAX, &c->nr), REFAULT_DISTANT);
 }
 
+/* A file folio thrashes within a third of what fits, or a margin that anon does not widen */
+static void thrashing_boundaries(struct kunit *test)
+{
+	static const struct {
+		struct lru_sizes nr;
+		unsigned long first_too_far;
+	} cases[] = {
+		{ { 90,  30,  0 },  30 },
+		{ { 90,  60, 30 },  40 },
+		{ { 30, 150,  0 }, 120 },
+		{ { 30, 150, 60 },  60 },
+	};
+
+	for (int i = 0; i < ARRAY_SIZE(cases); i++) {
+		struct refault refault = { .sp = cases[i].first_too_far, .nr = cases[i].nr };
+
+		KUNIT_EXPECT_FALSE_MSG(test, is_thrashing(NULL, &refault), "case %d", i);
+		refault.sp--;
+		KUNIT_EXPECT_TRUE_MSG(test, is_thrashing(NULL, &refault), "case %d", i);
+	}
+}
+
 /* Every combination of all-zeroes and all-ones fields comes back as it went in */
 static void shadow_fields_stay_apart(struct kunit *test)
 {
@@ -153,6 +175,7 @@ static void challenge_is_bounded(struct kunit *test)
 
 static struct kunit_case workingset_test_cases[] = {
 	KUNIT_CASE_PARAM(verdict_boundaries, verdict_gen_params),
+	KUNIT_CASE(thrashing_boundaries),
 	KUNIT_CASE(shadow_fields_stay_apart),
 	KUNIT_CASE(shadow_uses_the_bits_it_has),
 	KUNIT_CASE_PARAM(distance_survives_wrap_around, stamp_gen_params),

@@ -348,7 +348,7 @@ static void loop_replaces_idle_set(enum kind kind)
 }
 
 /* A sibling that is used now and then keeps its cache. */
-static void loop_spares_sibling(enum kind kind)
+static void check_sibling_of_loop(enum kind kind, long pages, long max_misses)
 {
 	const char *parent = limited_group(LIMIT);
 	const char *busy = group_create(parent, "busy");
@@ -365,7 +365,7 @@ static void loop_spares_sibling(enum kind kind)
 	run_passes(&filler, 1);
 	group_stat(parent, "file");
 
-	loop = region_create(kind, LONG_LOOP, 0);
+	loop = region_create(kind, pages, 0);
 	for (int round = 0; round < 4; round++) {
 		for (int pass = 0; pass < 3; pass++) {
 			run_passes(&loop, 1);
@@ -373,7 +373,18 @@ static void loop_spares_sibling(enum kind kind)
 		}
 		misses += run_passes(&quiet, 1);
 	}
-	expect_range("the sibling's misses", misses, 0, quiet.pages / 5);
+	expect_range("the sibling's misses", misses, 0, max_misses);
+}
+
+static void loop_spares_sibling(enum kind kind)
+{
+	check_sibling_of_loop(kind, LONG_LOOP, PERCENT(4));
+}
+
+/* So it does, for the most part, where the hand keeps taking what the loop needs next. */
+static void short_loop_spares_sibling(enum kind kind)
+{
+	check_sibling_of_loop(kind, PERCENT(113), PERCENT(12));
 }
 
 /* A sibling that starts later gets the memory for its own set. */
@@ -618,6 +629,8 @@ const struct test balance_tests[] = {
 	{ "mapped_turn_is_read_once", mapped_turn_is_read_once, ONLY(MAPPED) },
 	{ "loop_replaces_idle_set", loop_replaces_idle_set, ONLY(READ) },
 	{ "loop_spares_sibling", loop_spares_sibling, ONLY(READ), .classic_only = true },
+	{ "short_loop_spares_sibling", short_loop_spares_sibling, ONLY(READ),
+	  .classic_only = true },
 	{ "loop_yields_to_sibling", loop_yields_to_sibling, ONLY(READ) },
 	{ "stream_stays_inactive", stream_stays_inactive, ONLY(READ) },
 	{ "stream_follows_deleted_loop", stream_follows_deleted_loop, ONLY(READ) },

@@ -6,6 +6,8 @@
  */
 #include <fcntl.h>
 #include <limits.h>
+#include <stdio.h>
+#include <string.h>
 #include <sys/mman.h>
 
 #include "workingset.h"
@@ -118,6 +120,20 @@ static void promoted_goes_beside_anon(enum kind kind)
 	group_enter(limited_group(LIMIT));
 	region_create(ANON, 2, 0);
 	replace_promoted(kind, lru_gen ? 7 : 5);
+}
+
+/* A mapping also goes if the aging walks no page tables, as where the CPU sets no accessed bit. */
+static void promoted_goes_without_walks(enum kind kind)
+{
+	char caps[32];
+
+	/* The next test sets the switch again. */
+	snprintf(caps, sizeof(caps), "%#lx", read_number(LRU_GEN_SWITCH) & ~LRU_GEN_WALK);
+	must(write_text(LRU_GEN_SWITCH, caps, strlen(caps)) > 0);
+
+	group_enter(limited_group(LIMIT));
+	region_create(ANON, 2, 0);
+	replace_promoted(kind, 4);
 }
 
 /*
@@ -619,6 +635,15 @@ struct idle_mappings {
 	long next;
 };
 
+/* Without page table walks, one use of a mapping is too little for PG_workingset. */
+static void use_mapping(struct region *map)
+{
+	region_touch(map, 1);
+	map->kind = READ;
+	region_touch(map, 1);
+	map->kind = MAPPED;
+}
+
 static struct idle_mappings idle_mappings(const char *name, long small_pages)
 {
 	struct idle_mappings maps = { .group = group_create(NULL, name) };
@@ -629,8 +654,8 @@ static struct idle_mappings idle_mappings(const char *name, long small_pages)
 	maps.large = region_create(MAPPED, PERCENT(25), 0);
 	maps.stream = region_create(READ, 12 * LIMIT, 0);
 
-	region_touch(&maps.small, 1);
-	region_touch(&maps.large, 1);
+	use_mapping(&maps.small);
+	use_mapping(&maps.large);
 	while (region_resident(&maps.small) || region_resident(&maps.large) == maps.large.pages) {
 		must(maps.next < 11 * LIMIT);
 		region_touch_range(&maps.stream, maps.next, SLACK);
@@ -677,6 +702,8 @@ const struct test reclaim_tests[] = {
 	{ "new_set_replaces_stale_large", new_set_replaces_stale_large, ONLY(READ) },
 	{ "new_set_replaces_promoted", new_set_replaces_promoted, FILE_KINDS },
 	{ "promoted_goes_beside_anon", promoted_goes_beside_anon, FILE_KINDS },
+	{ "promoted_goes_without_walks", promoted_goes_without_walks, ONLY(MAPPED),
+	  .lru_gen_only = true },
 	{ "cache_displaces_idle_anon", cache_displaces_idle_anon, ONLY(ANON) },
 	{ "activations_turn_reclaim_to_anon", activations_turn_reclaim_to_anon, ONLY(READ),
 	  .classic_only = true },
