@@ -384,7 +384,7 @@ static void loop_spares_sibling(enum kind kind)
 /* So it does, for the most part, where the hand keeps taking what the loop needs next. */
 static void short_loop_spares_sibling(enum kind kind)
 {
-	check_sibling_of_loop(kind, PERCENT(113), PERCENT(12));
+	check_sibling_of_loop(kind, PERCENT(110), PERCENT(12));
 }
 
 /* A sibling that starts later gets the memory for its own set. */
