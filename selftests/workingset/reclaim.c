@@ -676,18 +676,18 @@ static long saved_by_refaults(const char *name, enum kind kind, long pages)
 	return region_resident(&maps.large);
 }
 
-/* Thrashing page faults save 32 pages each, though they are too few for the PID controller. */
+/* Thrashing page faults save 32 pages each. The PID controller needs BITS_PER_LONG of them. */
 static void thrashing_saves_mappings(enum kind kind)
 {
 	expect_range("what 10 faults save", saved_by_refaults("few", kind, 10), 9 * 32, 11 * 32);
-	expect_range("what 40 faults save", saved_by_refaults("more", kind, 40), 39 * 32, 41 * 32);
-	expect_range("what 40 reads save", saved_by_refaults("reads", READ, 40), 0, SLACK);
+	expect_range("what 30 faults save", saved_by_refaults("more", kind, 30), 29 * 32, 31 * 32);
+	expect_range("what 30 reads save", saved_by_refaults("reads", READ, 30), 0, SLACK);
 }
 
 /* They do not save them from memory.reclaim. */
 static void credit_yields_to_request(enum kind kind)
 {
-	struct idle_mappings maps = idle_mappings("limited", 40);
+	struct idle_mappings maps = idle_mappings("limited", 30);
 
 	/* Make room, or reclaim for these faults would spend the credit. */
 	group_set(maps.group, "memory.max", 2 * LIMIT);
