@@ -119,7 +119,8 @@ static void promoted_goes_beside_anon(enum kind kind)
 {
 	group_enter(limited_group(LIMIT));
 	region_create(ANON, 2, 0);
-	replace_promoted(kind, lru_gen ? 7 : 5);
+	/* On 32-bit, the aging moves half as many pages at a time. */
+	replace_promoted(kind, lru_gen && sizeof(long) == 8 ? 4 : 5);
 }
 
 /* A mapping also goes if the aging walks no page tables, as where the CPU sets no accessed bit. */
